@@ -7,7 +7,7 @@ decides whether a stored result still holds.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import Generic, Literal, TypeVar
 
 import polars as pl
 import sqlalchemy as sa
@@ -21,6 +21,7 @@ from flows.scenarios.scenario import Scenario
 SettingsT = TypeVar("SettingsT", bound=Settings)
 
 Frames = Mapping[str, pl.DataFrame]
+Reach = Literal["today", "month", "year"]
 
 
 class UnsupportedError(Exception):
@@ -90,6 +91,9 @@ class Step(Generic[SettingsT]):
     The leading rows of each table that has roles are marked `is_headline`. A refresh adds the
     step's `notes`.
     """
+    reads_to: Reach = "month"
+    """How far it reads a record that is longer than a year: to the end of the last whole month or
+    weather year, so that an ordinary night leaves its result standing, or all of it."""
     unscored: Callable[[Scenario], str | None] = lambda _: None
     """Why the study's settings leave its columns of the scorecard empty, if they do."""
     prepares: bool = False

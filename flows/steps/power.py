@@ -88,5 +88,6 @@ STEP = Step(
     needs=_needs,
     run=_run,
     headlines=_headlines,
+    reads_to="today",
     prepares=True,
 )
