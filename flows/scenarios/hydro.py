@@ -69,6 +69,27 @@ RuleCurve = Annotated[
 ]
 
 
+def _form_of_level(value: object) -> str:
+    try:
+        float(str(value).removesuffix("%"))
+    except ValueError:
+        return "<series>"
+    return "<mwh>"
+
+
+def _is_no_share(value: object) -> object:
+    if str(value).endswith("%"):
+        raise ValueError(f"a level is in MWh: give {value} of reservoir_mwh, or name a series")
+    return value
+
+
+Level = Annotated[
+    Annotated[float, Field(ge=0), BeforeValidator(_is_no_share), Tag("<mwh>")]
+    | Annotated[str, Tag("<series>")],
+    Discriminator(_form_of_level),
+]
+
+
 class Hydro(Reservoir):
     inflow: Water | None = None
     """The energy that flows into the reservoir."""
@@ -79,6 +100,9 @@ class Hydro(Reservoir):
     rule_curve: RuleCurve | None = None
     """The fill above which water is used before thermal units: a share, 12 shares from January,
     or a series of fill. Default: all the water that the reservoir can hold is kept."""
+    level: Level | None = None
+    """What the reservoir holds now, from which the outlook starts: MWh, or a series of stored
+    energy or of fill. The long-run analyses do not read it."""
 
     def waters(self) -> dict[str, list[str | River]]:
         """The parts of `inflow` and of `run_of_river`, where given."""
@@ -111,6 +135,11 @@ class Hydro(Reservoir):
                 raise ValueError(
                     "pump_mw, min_fill and rule_curve describe the reservoir that an inflow "
                     "feeds: name the inflow, or leave them out"
+                )
+            if self.level is not None:
+                raise ValueError(
+                    "level describes the reservoir that an inflow feeds: name the inflow, or "
+                    "leave it out"
                 )
             if self.capacity_mw or self.reservoir_mwh or self.run_of_river_share:
                 raise ValueError(

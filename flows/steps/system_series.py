@@ -36,13 +36,17 @@ def demand_of(scenario: Scenario) -> dict[str, Demand]:
 
 
 def hydro_of(scenario: Scenario) -> dict[str, Hydro]:
-    """The hydro of all regions by subject, with its captures filled."""
+    """The hydro of all regions by subject, with its captures filled.
+
+    It has no `level`, so that a new one recomputes nothing but the outlook.
+    """
     return {
         hydro_id: hydro.model_copy(
             update={
                 key: expand_captures(parts, scenario.series_ids)
                 for key, parts in hydro.waters().items()
             }
+            | {"level": None}
         )
         for region_id in scenario.system.all_regions()
         for hydro_id, hydro in scenario.system.hydro_in(region_id).items()

@@ -57,6 +57,9 @@ def _hydro_references(plant: Hydro, keys: KeyPath, document: Document) -> Iterat
     if isinstance(plant.rule_curve, str):
         describe = partial(document.describe, (*keys, "rule_curve"))
         yield Reference(plant.rule_curve, ("fill",), describe)
+    if isinstance(plant.level, str):
+        describe = partial(document.describe, (*keys, "level"))
+        yield Reference(plant.level, ("stored_energy", "fill"), describe)
 
 
 def _conversion_advice(key: str, name: str) -> str:
