@@ -70,8 +70,12 @@ def resolve(run: Run, unread: Mapping[str, str]) -> list[tuple[Scenario, list[st
         templates[name] = template
         quantities[name] = run.study.declared_quantities[template]
     resolved, currencies = [], price_currencies(run, series)
+    levels = [row for row in series if row["quantity"] == "stored_energy"]
+    shares = sorted(row["series_id"] for row in levels if row["unit"] == "0..1")
     for study in (run.study, *run.study.variants):
-        scenario = replace(study.scenario(templates), price_currencies=currencies)
+        scenario = replace(
+            study.scenario(templates), price_currencies=currencies, share_levels=shares
+        )
         unnamed = [
             f"The assets {name} are unknown until their source loads."
             for name in scenario.asset_ids

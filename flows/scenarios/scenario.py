@@ -39,6 +39,8 @@ class Scenario:
     """The study's key `currency`."""
     price_currencies: Mapping[str, str | None] = field(default_factory=dict)
     """Each series of prices that is loaded, with its currency where that is known."""
+    share_levels: Collection[str] = ()
+    """The series of `stored_energy` that are shares of their reservoir, and not in MWh."""
 
     def currency(self, price_series: str | None = None) -> str | None:
         """The study's, or else that of the given prices, or else the one that all prices share."""

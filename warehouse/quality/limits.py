@@ -3,11 +3,13 @@
 These are the yardsticks that put every quantity's profile on one scale.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 WORLD_MW = 5e6
 """More than the whole world's demand."""
+WORLD_STORAGE_MWH = 5e9
+"""More than all the world's reservoirs hold."""
 
 
 @dataclass(frozen=True)
@@ -52,4 +54,10 @@ PHYSICAL_LIMITS = {
     "price": PhysicalLimits(-inf, inf, 1, steady_hours=768, level_factor=30, surge=inf, dip=inf),
     # A rule curve is drawn by hand: it may stay level for ever, and step to any other level.
     "fill": PhysicalLimits(0, 1, 1, steady_hours=inf, rests_at_zero=True, surge=inf, dip=inf),
+    # A lake may be held at one level for ever, or drawn a little below its lowest working level.
+    "stored_energy": PhysicalLimits(0, WORLD_STORAGE_MWH, 1, 2, steady_hours=inf, level_factor=100),
 }
+SHARE_OF_RESERVOIR = replace(
+    PHYSICAL_LIMITS["stored_energy"], high=1, full_scale=4, full_scale_peaks=0
+)
+"""In a flood, a lake stands well above its full level."""

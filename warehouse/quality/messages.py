@@ -11,7 +11,7 @@ from warehouse.quality.axis import clocks_go_back
 from warehouse.quality.prepared import PreparedSeries
 from warehouse.quality.sentinels import as_written
 from warehouse.quality.stretches import Stretches
-from warehouse.sources.entries.quantities import STORED_UNITS
+from warehouse.sources.entries.quantities import is_share_of_reservoir, stored_unit
 
 WRONG_ZONE = (
     "Clocks go back on that night, so the time zone is probably wrong: if the stamps are local "
@@ -105,6 +105,8 @@ def _range_cure(record: PreparedSeries) -> str:
         return "The values look like output: set `quantity: generation` and its `unit`."
     if quantity == "fill" and np.mean(values > 1.05) > 0.1:
         return 'A fill is a share of the reservoir: set `unit: "%"`, or a `scale` of 1 / its size.'
+    if is_share_of_reservoir(quantity, record.series.unit) and np.mean(values > 1.2) > 0.1:
+        return 'The values are no shares: set `unit` to "%" for percentages, or to MWh or GWh.'
     if quantity == "temperature" and np.median(values) > 180:
         return "The values look like kelvins: set `unit: K` on the series."
     return (
@@ -215,8 +217,8 @@ def _place(record: PreparedSeries, row: int) -> str:
 
 
 def _value(record: PreparedSeries, row: int) -> str:
-    quantity = record.series.quantity
-    unit = "" if quantity in ("capacity_factor", "fill", "price") else STORED_UNITS[quantity]
+    unit = stored_unit(record.series.quantity, record.series.unit)
+    unit = "" if unit in ("0..1", "currency/MWh") else unit
     return f"{record.values[row]:.10g} {unit}".rstrip()
 
 

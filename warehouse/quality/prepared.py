@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 
 from warehouse.quality.axis import HOUR, Axes, Axis
-from warehouse.quality.limits import PHYSICAL_LIMITS, PhysicalLimits
+from warehouse.quality.limits import PHYSICAL_LIMITS, SHARE_OF_RESERVOIR, PhysicalLimits
 from warehouse.quality.stretches import Floats, Rows
-from warehouse.sources.entries.quantities import Unit, find_unit, to_stored
+from warehouse.sources.entries.quantities import Unit, find_unit, is_share_of_reservoir, to_stored
 from warehouse.sources.reading.series import ReadSeries
 
 
@@ -26,6 +26,8 @@ class PreparedSeries:
 
     @property
     def limits(self) -> PhysicalLimits:
+        if is_share_of_reservoir(self.series.quantity, self.series.unit):
+            return SHARE_OF_RESERVOIR
         return PHYSICAL_LIMITS[self.series.quantity]
 
     @cached_property

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 import polars as pl
 
 from warehouse.database.sql_files import sql_files
-from warehouse.sources.entries.quantities import STORED_UNITS
+from warehouse.sources.entries.quantities import stored_unit
 from warehouse.sources.reading.series import Reading
 from warehouse.store.changes import Change, Incoming, change_to
 from warehouse.store.mixtures import note_mixture, relabel
@@ -174,7 +174,7 @@ def _describe(
             "row_count": incoming.frame.height,
         }
         changed = last["changed_load_id"] if last and not changes[incoming.series_id] else load_id
-        unit = STORED_UNITS[incoming.description["quantity"]]
+        unit = stored_unit(incoming.description["quantity"], incoming.read_as.unit)
         state = {"unit": unit, "status": "fresh", "load_id": load_id, "changed_load_id": changed}
         rows.append({"series_id": incoming.series_id, **incoming.description, **extent, **state})
     store.delete(inputs.series, series_id=list(changes))

@@ -22,7 +22,7 @@ def vouched_for(overlap: pl.DataFrame, new: pl.DataFrame, old: ReadAs, present: 
     If those stay as they were, the settings have only followed a change in the file.
     """
     error = _typical_error(overlap, new)
-    if error is None or error > _SAME_WITHIN or old.quantity != present.quantity:
+    if error is None or error > _SAME_WITHIN or not old.measures_the_same(present):
         return old
     after = converted(overlap, old, present)
     if after is None:

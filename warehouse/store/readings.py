@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from warehouse.database.checksums import checksum_of
-from warehouse.sources.entries.quantities import STORED_UNITS, find_unit, to_stored
+from warehouse.sources.entries.quantities import STORED_UNITS, find_unit, stored_unit, to_stored
 from warehouse.sources.entries.zones import fixed_offset, normal_zone
 
 Entry = Mapping[str, Any]
@@ -31,6 +31,11 @@ class ReadAs:
     stamps: str
     selection: str
     """Checksum of the other settings that choose the values, such as the column or the place."""
+
+    def measures_the_same(self, other: "ReadAs") -> bool:
+        """False too for a level as a share and one in MWh: only the reservoir's size joins them."""
+        units = {stored_unit(reading.quantity, reading.unit) for reading in (self, other)}
+        return self.quantity == other.quantity and len(units) == 1
 
     def differences(self, present: "ReadAs") -> str:
         words = [
@@ -58,7 +63,7 @@ def converted(rows: pl.DataFrame, old: ReadAs, new: ReadAs) -> pl.DataFrame | No
 
     A row in an hour that the new clock skips gets a null `start_utc`.
     """
-    if old.quantity != new.quantity:
+    if not old.measures_the_same(new):
         return None
     length = rows["end_utc"] - rows["start_utc"]
     values = _in_new_unit(rows["value"], length.dt.total_seconds() / 3600, old, new)

@@ -18,6 +18,7 @@ Quantity = Literal[
     "demand",
     "price",
     "fill",
+    "stored_energy",
 ]
 
 STORED_UNITS: dict[str, str] = {
@@ -31,6 +32,7 @@ STORED_UNITS: dict[str, str] = {
     "demand": "MW",
     "price": "currency/MWh",
     "fill": "0..1",
+    "stored_energy": "MWh",
 }
 
 
@@ -61,6 +63,8 @@ def _amounts(factors: dict[str, float]) -> dict[str, Unit]:
 
 
 _CUBIC_FOOT_M3 = 0.028316846592
+_ENERGY_MWH = {"wh": 1e-6, "kwh": 1e-3, "万kwh": 10, "mwh": 1, "gwh": 1e3, "twh": 1e6}
+_ENERGY_MWH |= {"mj": 1 / 3600, "gj": 1 / 3.6, "tj": 1e3 / 3.6}
 _POWER = _spellings(
     {
         "w": Unit(1e-6),
@@ -70,10 +74,7 @@ _POWER = _spellings(
         "gw": Unit(1e3),
         "tw": Unit(1e6),
     }
-) | _amounts(
-    {"wh": 1e-6, "kwh": 1e-3, "万kwh": 10, "mwh": 1, "gwh": 1e3, "twh": 1e6}
-    | {"mj": 1 / 3600, "gj": 1 / 3.6, "tj": 1e3 / 3.6}
-)
+) | _amounts(_ENERGY_MWH)
 _SHARES = _spellings(
     {"0..1 0-1 1 pu p.u. fraction share": Unit(1), "% percent pct 0..100": Unit(0.01)}
 )
@@ -108,6 +109,10 @@ _UNITS: dict[str, dict[str, Unit]] = {
     "inflow": _POWER,
     "generation": _POWER,
     "demand": _POWER,
+    # A level, so it is never divided by the interval. Brazil counts in months of one MW.
+    "stored_energy": {name: Unit(factor) for name, factor in _ENERGY_MWH.items()}
+    | _spellings({"mwmês mwmes mw-month mwmonth": Unit(730.5)})
+    | _SHARES,
 }
 _POWER_EXAMPLES = "kW, MW or GW; kWh, MWh or GWh per interval; or a rate such as GWh/week"
 _EXAMPLES = {
@@ -121,6 +126,7 @@ _EXAMPLES = {
     "demand": _POWER_EXAMPLES,
     "price": "a currency per MWh or kWh, such as EUR/MWh, $/kWh or ct/kWh",
     "fill": '0..1 or "%"',
+    "stored_energy": 'MWh, GWh or TWh; or a share of the reservoir, as 0..1 or "%"',
 }
 _PRICE = re.compile(
     r"(?P<money>[a-z]{3}|[a-z]{0,2}[$€£¥]|currency|euros?|øre|cents?|ct|c|p|¢|)/(?P<per>[kmg]wh)"
@@ -150,6 +156,16 @@ def parse_unit(quantity: str, text: str) -> Unit:
     if unit is None:
         raise ValueError(f"{text!r} is not a unit of {quantity}: use {_EXAMPLES[quantity]}")
     return unit
+
+
+def is_share_of_reservoir(quantity: str, text: str) -> bool:
+    """Whether a level that is read in `text`, or in several such, is a share and not an energy."""
+    return quantity == "stored_energy" and _plain(text.split(", ")[0]) in _SHARES
+
+
+def stored_unit(quantity: str, text: str) -> str:
+    """The unit in which a series that is read in `text` is stored."""
+    return "0..1" if is_share_of_reservoir(quantity, text) else STORED_UNITS[quantity]
 
 
 def to_stored(values: pl.Series, unit: Unit, hours: pl.Series, scale: float = 1.0) -> pl.Series:

@@ -13,7 +13,7 @@ import polars as pl
 
 from warehouse.errors import SourceError
 from warehouse.sources.disk.files import FileGroup
-from warehouse.sources.entries.quantities import currency_of
+from warehouse.sources.entries.quantities import currency_of, stored_unit
 from warehouse.sources.entries.spec import FileSource, Stamps
 from warehouse.sources.formats.rows import TOTAL
 from warehouse.sources.layouts.choosing import read_table
@@ -116,6 +116,11 @@ def _joined(pieces: list[Piece], context: Context) -> ReadSeries:
         raise SourceError(
             f"{context.label}: {first.series_id} would mix prices in {' and '.join(units)}. Read "
             "each currency as a series of its own, with a narrower `file` or `column`."
+        )
+    if len({stored_unit(first.spec.quantity, unit) for unit in units}) > 1:
+        raise SourceError(
+            f"{context.label}: {first.series_id} would mix levels in {' and '.join(units)}. Read "
+            "the shares and the energies as two series, with a narrower `file` or `column`."
         )
     warn_of_unlike_sums(pieces, context)
     frame = first.frame

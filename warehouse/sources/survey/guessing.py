@@ -20,6 +20,7 @@ _NAMES = {
     "inflow": "inflows?",
     "demand": "demand|load|consumption|consommation|demanda|verbrauch",
     "generation": "generation|production|output",
+    "stored_energy": "stored|storage|levels?|filling|fill|fyllingsgrad|speicherinhalt",
 }
 _TECHNOLOGY = re.compile(r"\b(wind|solar|pv|nuclear|e[oó]lica)\b")
 _NOT_A_RECORD = re.compile(
@@ -68,10 +69,13 @@ def meaning_of(
         if len(fitting) == 1:
             return Meaning(fitting[0], "guessed from the unit", unit, unit_origin)
         is_plant = _TECHNOLOGY.search(words(column)) and not _named(column)
-        if is_plant and fitting == ["inflow", "generation", "demand"]:
+        if is_plant and fitting[:3] == ["inflow", "generation", "demand"]:
             return Meaning("generation", "guessed from the column's name", unit, unit_origin)
         for place, text in {"the column's name": column, **surroundings}.items():
-            if (quantity := _named(text)) in fitting:
+            quantity = _named(text)
+            if quantity == "stored_energy" and not (unit and _is_level(column, text)):
+                continue  # without a unit, a level may well be in metres
+            if quantity in fitting:
                 return Meaning(quantity, f"guessed from {place}", unit, unit_origin)
     return Meaning(unit=unit, unit_origin=unit_origin)
 
@@ -81,6 +85,14 @@ def _named(text: str) -> str | None:
     return next(
         (name for name, signs in _NAMES.items() if re.search(rf"\b({signs})\b", said)), None
     )
+
+
+def _is_level(column: str, text: str) -> bool:
+    """Plants are named after lakes, and pumped storage in MWh is mostly output."""
+    said = words(f"{column} {text}")
+    is_flow = re.search(r"\b(pump|batter|charg|outflow|release|spill)", said)
+    is_stock = re.search(r"\b(stor|fill|fyll|speicher)", said) or "level" in words(column)
+    return bool(is_stock and not is_flow)
 
 
 def _unit(column: str, facts: Facts, surroundings: Mapping[str, str]) -> tuple[str | None, str]:

@@ -23,6 +23,7 @@ _INNER_UNIT = re.compile(
 )
 _TITLE_UNIT = re.compile(r"(?:\b(?:in|en|units?|einheit)\W+|[(\[])([^\W\d][\w/]+)", re.I)
 _MULTIPLE = re.compile(r"[万億亿]|thousand|million|(?:\bx ?1|')000|\b1?000s\b", re.I)
+_MOST_PERCENT = 120
 _LABEL = re.compile(r"[a-z-]?|[1-9]\d?|\d+ ?m", re.I)
 """In brackets, what tells columns apart: a letter, a small number or a height."""
 
@@ -114,6 +115,12 @@ def convert(
         raise SourceError(
             f"{context.label}: {unit_text} is an amount per interval, which an instant does not "
             "have. Set `stamps` to start or end."
+        )
+    is_assumed_energy = spec.quantity == "stored_energy" and unit_text == "MWh" and not spec.unit
+    if is_assumed_energy and spec.scale == 1 and (values <= _MOST_PERCENT).all():
+        context.warn(
+            f"{context.label}: the levels were read in MWh, but are small enough to be shares of "
+            'the reservoir. Give `unit` to settle it: "%", share, MWh or GWh.'
         )
     hours = pl.Series(dtype=pl.Float64)
     if unit.per:
