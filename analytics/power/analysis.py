@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import polars as pl
 
 from analytics.core.calendar import Calendar
 from analytics.core.findings import Findings, NoAnswerError
-from analytics.core.series import SeriesById, interval_hours, mean_value
+from analytics.core.series import SERIES_SCHEMA, SeriesById, interval_hours, mean_value, within
 from analytics.power.conversion import Conversion
 from analytics.power.extension import Extension, extend
 from analytics.power.settings import Plant
@@ -35,6 +36,22 @@ def convert_assets(plants: Mapping[str, Plant], series: SeriesById, calendar: Ca
             parts[table].append(rows.with_columns(asset_id=pl.lit(asset_id, kind)))
     findings.tables = {name: pl.concat(rows, rechunk=False) for name, rows in parts.items()}
     return findings
+
+
+def factors_by_asset(
+    plants: Mapping[str, Plant], series: SeriesById, converted: Findings
+) -> dict[str, pl.DataFrame]:
+    """The tables of `convert_assets` as a series for each asset, empty where it has no record."""
+    factors = dict.fromkeys(plants, pl.DataFrame(schema=SERIES_SCHEMA))
+    for record in converted.tables.get("asset_records", pl.DataFrame()).to_dicts():
+        if record["series_id"] is None:
+            rows = converted["modelled_capacity_factors"].filter(asset_id=record["asset_id"])
+            rows = rows.select("start_utc", "end_utc", value="capacity_factor")
+        else:
+            start, end = (np.datetime64(record[key]) for key in ("start_utc", "end_utc"))
+            rows = within(series[record["series_id"]], start, end)
+        factors[record["asset_id"]] = rows.with_columns(pl.col("value").clip(0, 1))
+    return factors
 
 
 def _own_record(conversion: Conversion) -> pl.DataFrame:

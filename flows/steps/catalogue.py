@@ -20,6 +20,7 @@ _NAMES = [
     "complementarity",
     "inflow_risk",
     "energy_yield",
+    "outlook",
 ]
 
 STEPS: list[Step[Any]] = [import_module(f"flows.steps.{name}").STEP for name in _NAMES]

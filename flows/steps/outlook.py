@@ -1,0 +1,49 @@
+"""The `outlook` step: where the coming months will land, starting from today."""
+
+from analytics.core.findings import Findings
+from analytics.core.settings import Settings
+from analytics.outlook import OutlookSettings
+from flows.scenarios.scenario import Scenario
+from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
+from flows.steps.outlook_today import Today, known_today, today_of, with_today
+from warehouse.tables.outlook import TABLES
+
+_NAME = "outlook"
+
+
+class OutlookRequest(Settings):
+    outlook: OutlookSettings
+    today: Today
+
+
+def _needs(scenario: Scenario) -> Needs[OutlookRequest]:
+    today = today_of(scenario)
+    if not (today.plants or today.water or today.demand):
+        raise UnsupportedError(
+            "The outlook needs an asset, an inflow or demand. Add one under `assets` or `system`."
+        )
+    request = OutlookRequest(outlook=scenario.settings(_NAME, OutlookSettings), today=today)
+    return with_today(Needs(request, proposed_portfolios=bool(today.plants)), today)
+
+
+def _run(inputs: Inputs[OutlookRequest]) -> Findings:
+    findings = Findings()
+    as_of, known = known_today(inputs, inputs.settings.today, findings)  # noqa: RUF059
+    return findings
+
+
+def _headlines(tables: Frames) -> list[str]:
+    return []
+
+
+STEP = Step(
+    name=_NAME,
+    title="Outlook",
+    settings=OutlookSettings,
+    about="From today: where the month, quarter and year will land, and whether the lakes last.",
+    tables=TABLES,
+    needs=_needs,
+    run=_run,
+    headlines=_headlines,
+    reads_to="today",
+)
