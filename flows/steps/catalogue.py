@@ -20,6 +20,7 @@ _NAMES = [
     "complementarity",
     "inflow_risk",
     "energy_yield",
+    "outlook_hindcast",
     "outlook",
 ]
 

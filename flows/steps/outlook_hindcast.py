@@ -1,0 +1,95 @@
+"""The `outlook_hindcast` step: the outlook's own record of skill and breaches."""
+
+from typing import Any
+
+import polars as pl
+
+from analytics.core.findings import Findings
+from analytics.core.settings import Settings
+from analytics.core.subjects import AS_BUILT, HYDRO
+from analytics.outlook import OutlookSettings
+from analytics.outlook.hindcast import analyse_hindcast
+from analytics.outlook.hindcast_scores import overconfidence
+from flows.messages.wording import spoken
+from flows.scenarios.hydro import Hydro
+from flows.scenarios.scenario import Scenario
+from flows.steps.contract import Frames, Inputs, Needs, Step
+from flows.steps.outlook_today import Today, known_today, today_of, with_today
+from flows.steps.system_series import hydro_of, hydro_series, series_behind
+from warehouse.tables.outlook_hindcast import TABLES, outlook_hindcast
+
+
+class HindcastRequest(Settings):
+    outlook: OutlookSettings
+    today: Today
+    hydro: dict[str, Hydro]
+
+
+def _is_wanted(scenario: Scenario) -> bool:
+    return scenario.asks_for("outlook") and bool(scenario.asset_ids or _inflows(scenario))
+
+
+def _inflows(scenario: Scenario) -> dict[str, Hydro]:
+    """The inflows alone, so that the plants' other settings do not call for a new result."""
+    return {
+        hydro_id: Hydro(
+            inflow=plant.inflow, fill_gaps=plant.fill_gaps, capacity_mw=1, reservoir_mwh=0
+        )
+        for hydro_id, plant in hydro_of(scenario).items()
+        if plant.inflow
+    }
+
+
+def _needs(scenario: Scenario) -> Needs[HindcastRequest]:
+    given, hydro = scenario.settings("outlook", OutlookSettings), _inflows(scenario)
+    outlook = OutlookSettings(months=given.months, persistence=given.persistence)
+    today = today_of(scenario).model_copy(
+        update={"water": series_behind(hydro=hydro), "demand": []}
+    )
+    request = HindcastRequest(outlook=outlook, today=today, hydro=hydro)
+    # Frontier portfolios were chosen on the whole record, so they would know the tested years.
+    return with_today(Needs(request, given_portfolios=bool(today.plants)), today)
+
+
+def _run(inputs: Inputs[HindcastRequest]) -> Findings:
+    request = inputs.settings
+    as_of, known = known_today(inputs, request.today, Findings())
+    inflow = hydro_series(request.hydro, known.series).get("inflow")
+    return analyse_hindcast(
+        known.subjects, known.capacity_factors, inflow, as_of, request.outlook, known.calendar
+    )
+
+
+def _headlines(tables: Frames) -> list[str]:
+    table = tables[outlook_hindcast.name]
+    month = table.filter(lead_months=1)
+    leading = month.filter(pl.col("subject_id").is_in([AS_BUILT, HYDRO]))
+    warnings = overconfidence(table)
+    return [
+        f"{_record(row)} {warnings.get(row['subject_id'], '')}".strip()
+        for row in (leading if leading.height else month.head(1)).to_dicts()
+    ]
+
+
+def _record(row: dict[str, Any]) -> str:
+    name = "inflow" if row["subject_id"] == HYDRO else spoken(row["subject_id"])
+    line = (
+        f"In {row['cases']:,} past month{'s' * (row['cases'] != 1)}, each forecast from earlier "
+        f"data, {name} fell below the outlook's P90 in {row['breaches']}, against "
+        f"{row['expected_breaches']:.1f} expected"
+    )
+    if skill := round(row["skill"], 2):
+        effect = "cut" if skill > 0 else "raised"
+        line += f"; remembering the present flow {effect} the error (CRPS) by {abs(skill):.0%}"
+    return f"{line}."
+
+
+STEP = Step(
+    name="outlook_hindcast",
+    title="Outlook's hindcast",
+    tables=TABLES,
+    needs=_needs,
+    run=_run,
+    headlines=_headlines,
+    wanted=_is_wanted,
+)
