@@ -3,9 +3,12 @@
 from analytics.core.findings import Findings
 from analytics.core.settings import Settings
 from analytics.outlook import OutlookSettings
+from flows.scenarios.hydro import Hydro
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
+from flows.steps.outlook_energy import add_energy_outlook, energy_headlines
 from flows.steps.outlook_today import Today, known_today, today_of, with_today
+from flows.steps.system_series import hydro_of
 from warehouse.tables.outlook import TABLES
 
 _NAME = "outlook"
@@ -14,6 +17,7 @@ _NAME = "outlook"
 class OutlookRequest(Settings):
     outlook: OutlookSettings
     today: Today
+    hydro: dict[str, Hydro]
 
 
 def _needs(scenario: Scenario) -> Needs[OutlookRequest]:
@@ -22,18 +26,21 @@ def _needs(scenario: Scenario) -> Needs[OutlookRequest]:
         raise UnsupportedError(
             "The outlook needs an asset, an inflow or demand. Add one under `assets` or `system`."
         )
-    request = OutlookRequest(outlook=scenario.settings(_NAME, OutlookSettings), today=today)
+    request = OutlookRequest(
+        outlook=scenario.settings(_NAME, OutlookSettings), today=today, hydro=hydro_of(scenario)
+    )
     return with_today(Needs(request, proposed_portfolios=bool(today.plants)), today)
 
 
 def _run(inputs: Inputs[OutlookRequest]) -> Findings:
-    findings = Findings()
-    as_of, known = known_today(inputs, inputs.settings.today, findings)  # noqa: RUF059
+    request, findings = inputs.settings, Findings()
+    as_of, known = known_today(inputs, request.today, findings)
+    add_energy_outlook(known, as_of, request.today, request.hydro, request.outlook, findings)
     return findings
 
 
 def _headlines(tables: Frames) -> list[str]:
-    return []
+    return energy_headlines(tables)
 
 
 STEP = Step(

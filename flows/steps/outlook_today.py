@@ -12,6 +12,7 @@ from analytics.core.findings import Findings
 from analytics.core.series import SeriesById
 from analytics.core.settings import Settings
 from analytics.outlook import OutlookSettings
+from analytics.outlook.outputs import series_observed
 from analytics.outlook.today import settle_as_of
 from analytics.outlook.traces import known_before
 from analytics.power.analysis import convert_assets, factors_by_asset
@@ -53,6 +54,7 @@ def with_today(needs: Needs[SettingsT], today: Today) -> Needs[SettingsT]:
     """
     series = [*needs.series, *today.water, *today.demand]
     if today.as_of is None:
+        series += [name for plant in today.plants.values() for name in series_observed(plant)]
         return replace(needs, series=[*dict.fromkeys(series)], capacity_factors=[*today.plants])
     series += [name for plant in today.plants.values() for name in plant.series_read(today.plants)]
     return replace(
@@ -87,8 +89,13 @@ def _cut(frames: SeriesById, as_of: date, today: Today, calendar: Calendar) -> S
 
 def _leading(today: Today, series: SeriesById, factors: SeriesById) -> SeriesById:
     """The records whose end is today: those of built plant or, failing that, any."""
-    built = {name: factors[name] for name, plant in today.plants.items() if plant.capacity_mw}
-    own = built | {name: series[name] for name in today.water}
+    own = {name: series[name] for name in today.water}
+    for name, plant in today.plants.items():
+        if plant.capacity_mw:
+            own[name] = factors[name]
+            # A model's weather comes days after the meter that it is calibrated to.
+            if plant.generation and plant.basis != "generation" and name not in today.repeated:
+                own[plant.generation] = series[plant.generation]
     others = {**factors, **{name: series[name] for name in today.demand}}
     for records in (own, others):
         if live := {

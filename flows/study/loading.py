@@ -16,6 +16,7 @@ from flows.scenarios.scenario import Scenario
 from flows.scenarios.system import System
 from flows.study import names
 from flows.study.asset_table import read_asset_table
+from flows.study.budgets import budget_problems
 from flows.study.document import Document, KeyPath, read_document
 from flows.study.groups import group_problems
 from flows.study.inflow_sources import inflow_source_problems
@@ -106,6 +107,7 @@ class Study:
                     expanded.append(self._about_asset(next(fitting, name), (key,), problem))
         known = [*scenario.asset_ids, *quantities]
         expanded += repeat_problems(self.file.system, self.document, known)
+        expanded += budget_problems(self.file, self.document, scenario.asset_ids)
         given = names.given_problems(self.file, self.document, scenario.asset_ids, quantities)
         subjects = subject_problems(self.file, self.document, scenario.asset_ids, quantities)
         groups = group_problems(self.file, self.document, scenario.asset_ids, quantities)
@@ -221,6 +223,7 @@ def _problems(study: Study) -> list[str]:
     return [
         *study.naming_problems(study.declared_quantities),
         *names.unknown_assets(file, document, assets),
+        *budget_problems(file, document, assets),
         *names.given_problems(file, document, list(assets), study.declared_quantities),
         *subject_problems(file, document, assets, study.declared_quantities),
         *group_problems(file, document, assets, study.declared_quantities),

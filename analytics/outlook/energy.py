@@ -1,0 +1,211 @@
+"""Where each month, quarter and year will land: the energy so far, plus each trace's rest."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from analytics.core.arrays import Floats
+from analytics.core.calendar import Calendar, add_months
+from analytics.core.findings import Findings
+from analytics.core.names import listed
+from analytics.core.series import span
+from analytics.core.subjects import HYDRO
+from analytics.outlook.budgets import MONTHS_IN, budget_of, period_name
+from analytics.outlook.outputs import MonthlyEnergy, Output, monthly_energy
+from analytics.outlook.settings import OutlookSettings
+from analytics.outlook.spread import FEWEST_TRACES, chance_below, quantile
+from analytics.outlook.traces import earlier_years, horizon_end
+
+_TRACE_COVERAGE = 0.9
+"""A year counts for a period if it has data for this share of the unknown time, by capacity."""
+_FEW_YEARS = 8
+_MUCH_ESTIMATED_HOURS = 72
+_LEVELS = {"p10_energy_mwh": 0.9, "p50_energy_mwh": 0.5, "p90_energy_mwh": 0.1}
+
+_Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _Horizon:
+    """The months of the outlook, and all of each quarter and year that they touch."""
+
+    as_of: date
+    first_days: list[date]
+    """Of each month of those years, and of the one after."""
+    periods: list[tuple[str, date]]
+    months: Floats
+    """Months × periods: 1 where the month is part of the period."""
+
+    @classmethod
+    def of(cls, as_of: date, months: int) -> "_Horizon":
+        january, end = date(as_of.year, 1, 1), horizon_end(as_of, months)
+        count = 12 * ((end - timedelta(days=1)).year - as_of.year + 1)
+        days = [add_months(january, month) for month in range(count + 1)]
+        periods, columns = [], []
+        for name, length in MONTHS_IN.items():
+            for first in range(0, count, length):
+                if days[first] < end and days[first + length] > as_of:
+                    periods.append((name, days[first]))
+                    columns.append([first <= month < first + length for month in range(count)])
+        return cls(as_of, days, periods, np.array(columns, float).T)
+
+    def totals(self, monthly: Floats) -> Floats:
+        """By period. A month that is NaN or infinite spoils only the periods that hold it."""
+        return np.where(self.months > 0, monthly[..., None], 0).sum(axis=-2)
+
+
+def analyse_energy_outlook(
+    subjects: pl.DataFrame,
+    outputs: Mapping[str, Output],
+    as_of: date,
+    settings: OutlookSettings,
+    calendar: Calendar,
+    findings: Findings,
+) -> None:
+    """Add `energy_outlook` to the findings. `outputs` has each asset's, and `hydro` for inflow."""
+    members: dict[str, dict[str, float]] = {}
+    for subject_id, asset_id, mw in subjects.select("subject_id", "asset_id", "capacity_mw").rows():
+        if mw > 0:
+            members.setdefault(subject_id, {})[asset_id] = mw
+    if HYDRO in outputs:
+        members[HYDRO] = {HYDRO: 1.0}
+    used = {name: outputs[name] for weights in members.values() for name in weights}
+    horizon = _Horizon.of(as_of, settings.months)
+    energies = dict(_energies(used, horizon, calendar))
+    stored: list[_Row] = []
+    for subject_id, weights in members.items():
+        if absent := [name for name in weights if name not in energies]:
+            message = f"{subject_id} has no outlook: {listed(absent)} has no data before {as_of}."
+            findings.note(subject_id, "no_record", message)
+            continue
+        budget_mwh = settings.budget_mwh.get(subject_id, {})
+        rows = _rows(subject_id, _weighted_sum(weights, energies), horizon, budget_mwh)
+        answered = [row for row in rows if row["years_used"] >= FEWEST_TRACES]
+        shortest = min(weights, key=lambda name: energies[name].trace_hours.sum())
+        _note_few_years(subject_id, rows, shortest, findings)
+        if answered:
+            _note_estimates(subject_id, weights, energies, outputs, as_of, calendar, findings)
+        stored += answered
+    if stored:
+        findings.tables["energy_outlook"] = pl.DataFrame(stored).fill_nan(None)
+    for subject_id in settings.budget_mwh:
+        _note_unused_budget(subject_id, stored, findings)
+
+
+def _energies(
+    outputs: Mapping[str, Output], horizon: _Horizon, calendar: Calendar
+) -> Iterator[tuple[str, MonthlyEnergy]]:
+    """All replay the same years, so that a portfolio's members are calm together."""
+    if (bounds := span(output.record for output in outputs.values())) is None:
+        return
+    # A year that starts before the record may still cover the later periods.
+    years = horizon.first_days[-1].year - horizon.as_of.year
+    traces = earlier_years(horizon.as_of, date(calendar.local_date(bounds[0]).year - years, 1, 1))
+    edges = np.array([calendar.midnight(day) for day in horizon.first_days])
+    for name, output in outputs.items():
+        if output.record.height:
+            yield name, monthly_energy(output, edges, traces, horizon.as_of, calendar)
+
+
+def _weighted_sum(
+    weights: Mapping[str, float], energies: Mapping[str, MonthlyEnergy]
+) -> MonthlyEnergy:
+    return MonthlyEnergy(
+        *(
+            np.asarray(sum(mw * getattr(energies[name], part.name) for name, mw in weights.items()))
+            for part in fields(MonthlyEnergy)
+        )
+    )
+
+
+def _rows(
+    subject_id: str, energy: MonthlyEnergy, horizon: _Horizon, budget_mwh: Mapping[str, float]
+) -> list[_Row]:
+    """Each period's spread comes from its own totals, since quantiles do not add up."""
+    known, most = horizon.totals(energy.known), horizon.totals(energy.most)
+    needed_hours = _TRACE_COVERAGE * horizon.totals(energy.unknown_hours)
+    is_covered = horizon.totals(energy.trace_hours) >= needed_hours
+    totals = np.where(is_covered, horizon.totals(energy.traces), np.nan).T
+    budgets = np.array([budget_of(budget_mwh, *period) for period in horizon.periods], float)
+    columns = {
+        "actual_mwh": horizon.totals(energy.actual),
+        "estimated_mwh": horizon.totals(energy.estimated),
+        **{
+            name: known + np.minimum(quantile(totals, probability), most)
+            for name, probability in _LEVELS.items()
+        },
+        "budget_mwh": budgets,
+        "chance_below_budget": np.where(
+            budgets - known > most, 1, chance_below(totals, budgets - known)
+        ),
+        "years_used": np.isfinite(totals).sum(axis=1),
+    }
+    return [
+        {"subject_id": subject_id, "span": name, "period_start": start, "as_of": horizon.as_of}
+        | {column: values[position].item() for column, values in columns.items()}
+        for position, (name, start) in enumerate(horizon.periods)
+    ]
+
+
+def _note_few_years(subject_id: str, rows: list[_Row], shortest: str, findings: Findings) -> None:
+    if lacking := [row for row in rows if row["years_used"] < FEWEST_TRACES]:
+        names = [period_name(row["span"], row["period_start"]) for row in lacking]
+        which = "" if len(lacking) == len(rows) else f" for {listed(names)}"
+        cure = "" if shortest == HYDRO else ", or give it `extend_from`"
+        findings.note(
+            subject_id,
+            "too_few_years",
+            f"{subject_id} has no energy outlook{which}: that needs {FEWEST_TRACES} earlier years "
+            f"that are {_TRACE_COVERAGE:.0%} covered on the same dates, and it has "
+            f"{max(row['years_used'] for row in lacking)}. Load a longer record of "
+            f"{shortest}{cure}.",
+        )
+    elif (years := min(row["years_used"] for row in rows)) < _FEW_YEARS:
+        message = (
+            f"The energy outlook of {subject_id} rests on as few as {years} earlier years, and its "
+            "spread is widened for that. A longer record would narrow it."
+        )
+        findings.note(subject_id, "few_years", message, "info")
+
+
+def _note_estimates(
+    subject_id: str,
+    weights: Mapping[str, float],
+    energies: Mapping[str, MonthlyEnergy],
+    outputs: Mapping[str, Output],
+    as_of: date,
+    calendar: Calendar,
+    findings: Findings,
+) -> None:
+    gappy = [name for name in weights if energies[name].estimated_hours.any()]
+    if subject_id in gappy:
+        output, hours = outputs[subject_id], energies[subject_id].estimated_hours.sum()
+        own = output.observed if output.observed is not None else output.record
+        end = own["end_utc"].to_numpy()[-1] if own.height else calendar.midnight(as_of)
+        ending = ""
+        if end < calendar.midnight(as_of):
+            ending = f" Its data ends on {calendar.local_date(end - 1)}: load the rest."
+        findings.note(
+            subject_id,
+            "gap_estimated",
+            f"{subject_id} has no data for {hours:,.6g} h of {as_of.year} before {as_of}, so "
+            f"that part of its energy so far is an estimate.{ending}",
+            "warning" if hours >= _MUCH_ESTIMATED_HOURS else "info",
+        )
+    elif gappy:
+        message = f"The energy so far of {subject_id} holds estimates for gaps in {listed(gappy)}."
+        findings.note(subject_id, "gap_estimated", message, "info")
+
+
+def _note_unused_budget(subject_id: str, rows: list[_Row], findings: Findings) -> None:
+    if all(np.isnan(row["budget_mwh"]) for row in rows if row["subject_id"] == subject_id):
+        findings.note(
+            subject_id,
+            "budget_unused",
+            f"The budget of {subject_id} is not judged, as the outlook has no row for any of its "
+            "periods. Check their dates, `months`, and that the subject has capacity and data.",
+        )

@@ -1,0 +1,113 @@
+"""The outlook's energy: what it reads, and its sentences."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from analytics.core.findings import ALL, Findings
+from analytics.core.series import SeriesById
+from analytics.core.subjects import AS_BUILT, HYDRO
+from analytics.outlook import OutlookSettings, analyse_energy_outlook
+from analytics.outlook.outputs import Output, asset_output
+from analytics.outlook.traces import known_before
+from flows.messages.figures import figure
+from flows.messages.wording import spoken
+from flows.scenarios.hydro import Hydro
+from flows.steps.contract import Frames, Inputs
+from flows.steps.outlook_today import Today
+from flows.steps.system_series import hydro_series
+from warehouse.tables.outlook import energy_outlook
+
+_MOST_BUDGET_LINES = 3
+_ESTIMATE_WORTH_SAYING = 0.01
+
+
+def add_energy_outlook(
+    known: Inputs[Any],
+    as_of: date,
+    today: Today,
+    hydro: dict[str, Hydro],
+    settings: OutlookSettings,
+    findings: Findings,
+) -> None:
+    """Energy is a record's own, so even what `system.repeat` names is cut at `as_of` here."""
+    calendar = known.calendar
+    series = known_before(known.series, as_of, calendar)
+    outputs = {
+        name: asset_output(today.plants[name], factors, series, calendar, settings.persistence)
+        for name, factors in known_before(known.capacity_factors, as_of, calendar).items()
+    }
+    if inflow := _inflow(hydro, series):
+        outputs[HYDRO] = replace(inflow, remembers=settings.persistence)
+    analyse_energy_outlook(known.subjects, outputs, as_of, settings, calendar, findings)
+    if today.as_of and today.plants:
+        message = (
+            "With a given as_of, proposed portfolios have no outlook: they are chosen on the whole "
+            "record. List a mix under portfolios.given to include it."
+        )
+        findings.note(ALL, "no_proposed_portfolios", message, "info")
+
+
+def _inflow(hydro: dict[str, Hydro], series: SeriesById) -> Output | None:
+    if (inflow := hydro_series(hydro, series).get("inflow")) is None:
+        return None
+    observed = None
+    if any(plant.fill_gaps for plant in hydro.values()):
+        bare = {name: plant.model_copy(update={"fill_gaps": None}) for name, plant in hydro.items()}
+        observed = hydro_series(bare, series)["inflow"]
+    return Output(inflow, observed, most=np.inf)
+
+
+def energy_headlines(tables: Frames) -> list[str]:
+    """This month and year for the built mix and the inflow, then the budgets most at risk."""
+    table = tables[energy_outlook.name]
+    if table.is_empty():
+        return []
+    current = table.filter(pl.col("period_start") <= pl.col("as_of"))
+    subjects = current["subject_id"].to_list()
+    leading = [name for name in (AS_BUILT, HYDRO) if name in subjects] or subjects[:1]
+    is_said = (
+        pl.col("subject_id").is_in(leading)
+        & (pl.col("period_start") <= pl.col("as_of"))
+        & ((pl.col("span") != "quarter") | pl.col("budget_mwh").is_not_null())
+    )
+    # The spans happen to sort by their length.
+    said = table.filter(is_said).sort("subject_id", "span")
+    at_risk = table.filter(~is_said, pl.col("budget_mwh").is_not_null()).sort(
+        pl.col("period_start") > pl.col("as_of"), -pl.col("chance_below_budget"), "subject_id"
+    )
+    return [_sentence(row) for row in [*said.to_dicts(), *at_risk[:_MOST_BUDGET_LINES].to_dicts()]]
+
+
+def spoken_period(span: str, start: date) -> str:
+    quarter = f"Q{(start.month + 2) // 3} {start.year}"
+    return {"month": f"{start:%B %Y}", "quarter": quarter, "year": str(start.year)}[span]
+
+
+def _sentence(row: dict[str, Any]) -> str:
+    scale, unit = (1e3, "GWh") if row["p50_energy_mwh"] >= 1e6 else (1, "MWh")
+    p10, p50, p90 = (figure(row[f"p{level}_energy_mwh"] / scale) for level in (10, 50, 90))
+    name = "the inflow" if row["subject_id"] == HYDRO else spoken(row["subject_id"])
+    line = (
+        f"In {spoken_period(row['span'], row['period_start'])}, {name} is heading for {p50} {unit} "
+        f"(P90 {p90}, P10 {p10}, from {row['years_used']} earlier years)"
+    )
+    if row["period_start"] < row["as_of"]:
+        last_day = row["as_of"] - timedelta(days=1)
+        line += f", with {figure(row['actual_mwh'] / scale)} up to {last_day.day} {last_day:%B}"
+        if row["estimated_mwh"] > _ESTIMATE_WORTH_SAYING * abs(row["actual_mwh"]):
+            line += f", of which {figure(row['estimated_mwh'] / scale)} is an estimate for gaps"
+    if row["budget_mwh"] is None:
+        return f"{line}."
+    budget = f"budget of {figure(row['budget_mwh'] / scale)} {unit}"
+    if row["actual_mwh"] - row["estimated_mwh"] >= row["budget_mwh"]:
+        return f"{line}. The {budget} is already met."
+    chance, margin = row["chance_below_budget"], row["p50_energy_mwh"] - row["budget_mwh"]
+    odds = "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
+    return (
+        f"{line}. That is {figure(abs(margin) / scale)} {'under' if margin < 0 else 'over'} the "
+        f"{budget}, and the chance of missing it is {odds}."
+    )
