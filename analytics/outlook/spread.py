@@ -17,25 +17,40 @@ from analytics.core.arrays import Floats
 FEWEST_TRACES = 3
 """With fewer, the answer is NaN."""
 
+_SKEWS, _POWERS = [-1, 0], [1, 1 / 3]
+"""Roots would blow up one year's outage, so totals that lean low are taken more as they are."""
+_TINY = 1e-12
+
 
 def quantile(totals: Floats, probability: float) -> Floats:
     """The total that the future falls below with this probability: 0.1 gives the P90."""
-    centre, scale, freedom = _fit(totals)
-    return np.asarray(np.maximum((centre + scale * stdtrit(freedom, probability)) ** 3, 0))
+    power, centre, scale, freedom = _fit(totals)
+    return np.asarray(np.maximum(centre + scale * stdtrit(freedom, probability), 0) ** (1 / power))
 
 
 def chance_below(totals: Floats, threshold: ArrayLike) -> Floats:
     """The inverse of `quantile`."""
-    centre, scale, freedom = _fit(totals)
-    root = np.cbrt(threshold)
-    chance = stdtr(freedom, (root - centre) / np.maximum(scale, 1e-12))
-    return np.where(root <= 0, 0 * chance, chance)
+    power, centre, scale, freedom = _fit(totals)
+    root = np.maximum(threshold, 0) ** power
+    # Traces that all equal the threshold do not fall below it, whatever the rounding.
+    margin = root * (1 - _TINY) - centre
+    chance = stdtr(freedom, margin / np.maximum(scale, _TINY**2))
+    return np.where(root == 0, 0 * chance, chance)
 
 
-def _fit(totals: Floats) -> tuple[Floats, Floats, Floats]:
-    roots = np.cbrt(totals)
-    count = np.isfinite(roots).sum(axis=-1)
+def _fit(totals: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """The power that is taken of the totals, and the centre, scale and freedom of their t."""
+    totals = np.maximum(totals, 0)
+    count = np.isfinite(totals).sum(axis=-1)
     count = np.where(count >= FEWEST_TRACES, count, np.nan)
-    centre = np.nansum(roots, axis=-1) / count
-    variance = np.nansum((roots - centre[..., None]) ** 2, axis=-1) / (count - 1)
-    return centre, np.sqrt(variance * (1 + 1 / count)), count - 1
+
+    def mean(values: Floats) -> Floats:
+        return np.asarray(np.nansum(values, axis=-1) / count)
+
+    deviations = totals - mean(totals)[..., None]
+    skew = mean(deviations**3) / np.maximum(mean(deviations**2), _TINY) ** 1.5
+    power = np.asarray(np.interp(skew, _SKEWS, _POWERS))
+    roots = totals ** power[..., None]
+    centre = mean(roots)
+    variance = mean((roots - centre[..., None]) ** 2) * count / (count - 1)
+    return power, centre, np.sqrt(variance * (1 + 1 / count)), count - 1
