@@ -105,8 +105,14 @@ class _Planner:
                 return _RUNS, str(decision.reason)
             return _MAY_RUN, f"unless it can share the result of {first}"
         if awaited:
-            return _MAY_RUN, f"if {some_of(awaited)} changes"
+            return _MAY_RUN, f"if {some_of(awaited)} changes{self._reach(step)}"
         return _REUSES, f"as in {decision.lender}" if decision.lender else "unchanged"
+
+    def _reach(self, step: Step[Any]) -> str:
+        state = self.runner.stored(step).state()
+        if step.joins or not state.get("last_day_read"):
+            return ""
+        return f" up to {state['last_day_read']}, or the data reaches {state['day_awaited']}"
 
 
 @contextmanager

@@ -27,7 +27,8 @@ class HedgingSettings(Settings):
     paths: int = Field(default=5000, ge=100, le=100_000)
     """Simulated years in the design sample, and again in the evaluation sample."""
     delivery_start: date | None = None
-    """The first of the 12 delivery months, as 2027-01. By default the month after the data."""
+    """The first of the 12 delivery months, as 2027-01. By default the one after the last whole
+    month of data."""
     block_days: float = Field(default=30.0, ge=1, le=365)
     """The mean length of the runs of days that the bootstrap draws."""
     price_per_mwh: float = Field(default=1.0, gt=0)

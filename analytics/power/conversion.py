@@ -10,6 +10,7 @@ from analytics.core.arrays import Floats
 from analytics.core.calendar import Calendar
 from analytics.core.findings import Findings, NoAnswerError
 from analytics.core.series import SeriesById, interval_hours, mean_value, usual_step_minutes
+from analytics.core.whole_months import whole_months
 from analytics.power.calibration import FEWEST_MONTHS, Calibration, calibrate
 from analytics.power.ceiling import note_moving_ceiling
 from analytics.power.daylight import note_clock_moves
@@ -91,7 +92,11 @@ class Conversion:
 
     def _check_ceiling(self, factors: pl.DataFrame) -> None:
         self.lowest_ceiling_share = note_moving_ceiling(
-            self.asset_id, self.plant, factors, self.calendar, self.findings
+            self.asset_id,
+            self.plant,
+            whole_months(factors, self.calendar),
+            self.calendar,
+            self.findings,
         )
 
     def _with_companions(self, weather: pl.DataFrame) -> pl.DataFrame:
@@ -146,7 +151,7 @@ class Conversion:
         fitted = calibrate(
             lambda factor: model(factor)[observed],
             weather.filter(observed),
-            self._meter(),
+            whole_months(self._meter(), self.calendar, weather),
             self.calendar,
             match_spread=self.plant.technology == "wind",
         )

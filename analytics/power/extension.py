@@ -23,6 +23,7 @@ from analytics.core.series import (
     total_hours,
     usual_step_minutes,
 )
+from analytics.core.whole_months import whole_months
 from analytics.power.calibration import COVERAGE, FEWEST_MONTHS, local_months, shared_steps
 from analytics.power.settings import Plant
 from analytics.power.validity import valid_part
@@ -50,6 +51,7 @@ def extend(
     if reference.is_empty():
         raise NoAnswerError("not_extended", f"{name} has no data.")
     measured = own.filter(~pl.col("filled")).select(SERIES_SCHEMA.names())
+    measured = whole_months(measured, calendar, reference)
     reference = _no_finer_than(reference.select(SERIES_SCHEMA.names()), measured, calendar)
     steps = shared_steps(reference, measured, calendar)
     month = steps["month"].dt.month().to_numpy()

@@ -9,7 +9,7 @@ from flows.messages.progress import STATUS_STYLES
 from flows.messages.terminal import console, print_section
 from warehouse.database.checksums import checksum_of_files
 from warehouse.database.sql_files import sql_files
-from warehouse.queries.published import read_published
+from warehouse.queries.published import in_this_format, read_published
 from warehouse.queries.status import current_warnings
 
 _LAST_RUN = """SELECT study_name, run_id, finished_utc, status, study_checksum FROM audit.runs
@@ -17,7 +17,7 @@ _LAST_RUN = """SELECT study_name, run_id, finished_utc, status, study_checksum F
 
 
 def print_status(study_dir: Path) -> None:
-    with read_published(study_dir) as connection:
+    with read_published(study_dir) as opened, in_this_format(opened) as connection:
         [(name, run_id, finished, status, checksum)] = connection.execute(_LAST_RUN).fetchall()
         steps = connection.execute(sql_files("store")["step_states"]).fetchall()
         warnings = current_warnings(connection)

@@ -1,8 +1,7 @@
 """`drop_flagged`: the flagged values that analyses treat as gaps."""
 
-from collections.abc import Iterable
-
 from analytics.core.findings import Findings
+from flows.engine.reach import Reach
 from flows.engine.run import Run
 from warehouse.store.reading import count_flagged
 from warehouse.store.session import Row
@@ -35,11 +34,19 @@ def store_dropped_flags(run: Run) -> None:
             store.replace(power.dropped_flags, rows)
 
 
-def note_dropped(run: Run, series_ids: Iterable[str], findings: Findings) -> None:
-    """Say beside a result how many values of its series were passed over."""
+def note_dropped(run: Run, series_ids: list[str], reach: Reach, findings: Findings) -> None:
+    """Say beside a result how many values of its series were passed over, as far as it read."""
     wanted = set(series_ids)
-    for row in run.store.rows(power.dropped_flags):
-        if row["series_id"] in wanted and (count := row["row_count"]):
+    rows = run.store.rows(power.dropped_flags)
+    rows = [row for row in rows if row["series_id"] in wanted and row["row_count"]]
+    ends = {row["series_id"]: reach.behind.get(row["series_id"]) for row in rows}
+    counts = {(row["series_id"], row["flag"]): row["row_count"] for row in rows}
+    for end in {end for end in ends.values() if end is not None}:
+        cut = [name for name in ends if ends[name] == end]
+        counts = {key: count for key, count in counts.items() if key[0] not in cut}
+        counts |= count_flagged(run.store, cut, end.item())
+    for row in rows:
+        if count := counts.get((row["series_id"], row["flag"])):
             findings.note(
                 row["series_id"],
                 "flagged_dropped",

@@ -1,8 +1,9 @@
 """Fetching what a step needs from the store, and telling its version without reading it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -12,20 +13,23 @@ import sqlalchemy as sa
 
 from analytics.core.series import within
 from analytics.core.subjects import SUBJECTS_SCHEMA, built_subjects
+from analytics.core.whole_months import before
 from analytics.portfolios.given import GIVEN, given_subjects
 from analytics.portfolios.settings import PortfolioSettings
 from flows.engine.causes import Cause, causes_among
 from flows.engine.dropping import dropped_flags
 from flows.engine.executor import threads_of
 from flows.engine.input_versions import Input, InputVersions, content
+from flows.engine.reach import Reach, long_run_reach
 from flows.engine.run import Run, code_checksum
 from flows.scenarios.scenario import Scenario
 from flows.steps.catalogue import STEPS
-from flows.steps.contract import Inputs, Needs
+from flows.steps.contract import Inputs, Needs, Step
 from flows.study.thermal_units import read_system_units
 from warehouse.database.checksums import checksum_of
 from warehouse.store.reading import read_capacity_factors, read_series
 from warehouse.store.session import Row
+from warehouse.store.versions import last_changes, model_checksums
 from warehouse.tables import audit, inputs, notes, portfolios, power
 
 _Frames = dict[str, pl.DataFrame]
@@ -33,6 +37,11 @@ _POWER = "power"
 """The step that makes the capacity factors."""
 _PORTFOLIOS = "portfolios"
 _IS_PORTFOLIO = pl.col("kind") != "asset"
+_GROWING = {
+    power.asset_records: ["model_id", "end_utc", "hours", "filled_hours", "mean_capacity_factor"],
+    power.extensions: ["extended_hours"],
+}
+"""The columns that each new day moves, which a long-run step therefore does not get."""
 
 
 @dataclass
@@ -49,35 +58,42 @@ class Gatherer:
     list_notes: list[tuple[str, str]] = field(default_factory=list)
     """The severity and the text of each remark on the unit lists, once they have been read."""
     _solved: _Frames = field(default_factory=dict)
+    _model_checksums: dict[datetime, dict[int, int | None]] = field(default_factory=dict)
 
-    def inputs(self, needs: Needs[Any]) -> Inputs[Any]:
+    def reach(self, step: Step[Any], needs: Needs[Any]) -> Reach:
+        if step.reads_to == "today":
+            return Reach()
+        records = self._records() if needs.capacity_factors else {}
+        records = {name: records[name] for name in needs.capacity_factors if name in records}
+        return long_run_reach(self.scenario, needs, self.series_behind(needs), records)
+
+    def inputs(self, needs: Needs[Any], reach: Reach) -> Inputs[Any]:
         scenario = self.scenario
+        series = self._series(list(dict.fromkeys(needs.series)))
+        factors = self._capacity_factors(needs.capacity_factors)
         return Inputs(
             settings=needs.settings,
             calendar=scenario.calendar,
             seed=scenario.seed,
             assets=scenario.assets if needs.reads_assets else scenario.assets.clear(),
             subjects=self.subjects(needs),
-            series=self._series(list(dict.fromkeys(needs.series))),
-            capacity_factors=self._capacity_factors(needs.capacity_factors),
+            series={name: before(rows, reach.series.get(name)) for name, rows in series.items()},
+            capacity_factors={
+                name: before(rows, reach.assets.get(name)) for name, rows in factors.items()
+            },
             thermal_units=self.thermal_units if needs.thermal_units else None,
-            results=self._results(needs),
+            results=self._results(needs, reach),
             threads=threads_of(self.run.study),
         )
 
-    def input_versions(self, needs: Needs[Any]) -> InputVersions:
+    def input_versions(self, needs: Needs[Any], reach: Reach) -> InputVersions:
         """The version of all that `inputs` gives, and of the code."""
         scenario, settings = self.scenario, needs.settings.model_dump(mode="json")
         found = [
             Input("code", "code", code_checksum()),
             content("settings", settings, scenario.calendar, scenario.seed),
+            *self._series_versions(needs, reach),
         ]
-        for row in self.series_behind(needs):
-            found.append(
-                Input("series", row["series_id"], str(row["changed_load_id"]), row["load_id"])
-            )
-            if flags := dropped_flags(self.run, row):
-                found.append(Input("drop_flagged", row["series_id"], ", ".join(flags)))
         if needs.thermal_units and self.thermal_units is not None:
             found.append(content("thermal_units", self.thermal_units.rows()))
         if needs.reads_assets:
@@ -85,10 +101,10 @@ class Gatherer:
             found.append(content("portfolios", self.subjects(needs).filter(_IS_PORTFOLIO).rows()))
         owners = _owners(needs.results)
         if needs.capacity_factors:
-            versions = self._record_versions(needs.capacity_factors)
-            of_power = [table.name for table in needs.results if table in power.TABLES]
-            read = [self._results(needs)[name].drop("scenario").rows() for name in of_power]
-            told = [cause.sentence for cause in self.causes(needs)]
+            versions = self._record_versions(needs.capacity_factors) | self._cut_versions(reach)
+            of_power = [table for table in needs.results if table in power.TABLES]
+            read = [self._result(table, reach).drop("scenario").rows() for table in of_power]
+            told = [cause.sentence for cause in self.causes(needs, reach)]
             found.append(Input("analysis", _POWER, checksum_of(versions, read, told)))
             owners.discard(_POWER)
         for name in sorted({*owners, *needs.notes_of}):
@@ -125,12 +141,12 @@ class Gatherer:
         }
         return absent if set(absent) - of_assets or of_assets <= set(absent) else []
 
-    def causes(self, needs: Needs[Any]) -> list[Cause]:
+    def causes(self, needs: Needs[Any], reach: Reach) -> list[Cause]:
         """Why some of the assets that a step reads have no data, too little, or odd data."""
         if not needs.capacity_factors:
             return []
         said = self.run.store.rows(notes.notes, scenario=self.scenario.name, analysis=_POWER)
-        return causes_among(needs.capacity_factors, self._records(), said)
+        return causes_among(needs.capacity_factors, reach.shortened(self._records()), said)
 
     def steps_behind(self, needs: Needs[Any]) -> set[str]:
         """The earlier steps whose results a step rests on."""
@@ -206,6 +222,35 @@ class Gatherer:
         }
         return {asset_id: versions.get(asset_id, "[]") for asset_id in asset_ids}
 
+    def _series_versions(self, needs: Needs[Any], reach: Reach) -> Iterator[Input]:
+        rows = {row["series_id"]: row for row in self.series_behind(needs)}
+        flags = {name: some for name, row in rows.items() if (some := dropped_flags(self.run, row))}
+        ends = {name: end.item() for name, end in reach.behind.items()}
+        changes = last_changes(self.run.store, ends, list(flags))
+        for name, row in rows.items():
+            version = str(row["changed_load_id"])
+            if name in ends:
+                version = f"{changes.get(name)} before {ends[name]:%Y-%m-%d %H:%M}"
+            yield Input("series", name, version, row["load_id"])
+            if name in flags:
+                yield Input("drop_flagged", name, ", ".join(flags[name]))
+
+    def _cut_versions(self, reach: Reach) -> dict[str, str]:
+        """As `_record_versions`, of the part of each record that is within reach."""
+        records, versions = self._records() if reach.assets else {}, {}
+        for asset_id, end in reach.assets.items():
+            row = records[asset_id]
+            values = row["series_id"] or self._model_checksum(row["model_id"], end.item())
+            versions[asset_id] = str([values, row["start_utc"], end.item()])
+        return versions
+
+    def _model_checksum(self, model_id: int, end: datetime) -> int | None:
+        known = self._model_checksums.setdefault(end, {})
+        if model_id not in known:  # one scan serves every asset
+            model_ids = {row["model_id"] for row in self._records().values()} - {None}
+            known |= model_checksums(self.run.store, list(model_ids), end)
+        return known[model_id]
+
     def _capacity_factors(self, asset_ids: Sequence[str]) -> _Frames:
         if not asset_ids:
             return {}
@@ -220,12 +265,15 @@ class Gatherer:
         self.held.update({versions[asset_id]: frame for asset_id, frame in read.items()})
         return {asset_id: self.held[version] for asset_id, version in versions.items()}
 
-    def _results(self, needs: Needs[Any]) -> _Frames:
-        store, name = self.run.store, self.scenario.name
-        frames = {table.name: store.frame(table, scenario=name) for table in needs.results}
+    def _results(self, needs: Needs[Any], reach: Reach) -> _Frames:
+        frames = {table.name: self._result(table, reach) for table in needs.results}
         if needs.notes_of:
-            frames["notes"] = store.frame(notes.notes, scenario=name, analysis=list(needs.notes_of))
-        return {table_name: frame.drop("run_id") for table_name, frame in frames.items()}
+            frames["notes"] = self._result(notes.notes, reach, analysis=list(needs.notes_of))
+        return frames
+
+    def _result(self, table: sa.Table, reach: Reach, **equal: object) -> pl.DataFrame:
+        frame = self.run.store.frame(table, scenario=self.scenario.name, **equal)
+        return frame.drop("run_id", *_GROWING.get(table, []) if reach.period else [])
 
 
 def earlier_steps(needs: Needs[Any]) -> set[str]:

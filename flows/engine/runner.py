@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+import numpy as np
 import polars as pl
 
 from analytics.core.findings import ALL, Findings
@@ -12,6 +13,7 @@ from flows.engine.dropping import note_dropped
 from flows.engine.freshness import inherited_freshness, set_state
 from flows.engine.gathering import Gatherer
 from flows.engine.input_versions import InputVersions
+from flows.engine.reach import Reach
 from flows.engine.run import Outcome, raise_if_fatal
 from flows.messages.wording import some_of
 from flows.steps.contract import Inputs, Needs, Step, UnsupportedError
@@ -27,6 +29,7 @@ class Decision:
 
     action: Literal["compute", "reuse", "borrow", "put_off"]
     versions: InputVersions
+    reach: Reach
     reason: str | None = None
     lender: str = ""
     """The scenario that already has the result."""
@@ -65,23 +68,23 @@ class Runner:
         step, needs, decision = job.step, job.needs, job.decision
         try:
             findings = result()
-            behind = self.gatherer.series_behind(needs)
-            note_dropped(self.run, (row["series_id"] for row in behind), findings)
-            causes, subjects = self.gatherer.causes(needs), self.gatherer.subjects(needs)
+            behind = [row["series_id"] for row in self.gatherer.series_behind(needs)]
+            note_dropped(self.run, behind, decision.reach, findings)
+            causes = self.gatherer.causes(needs, decision.reach)
+            subjects = self.gatherer.subjects(needs)
             said = traced_notes(findings, causes, subjects, needs.capacity_factors)
             outcome = Outcome("computed", _summary(findings, said), decision.reason)
             with self.store.transaction():
                 self._write(step, findings, said)
-                return self._settle(
-                    step, needs, outcome, self._account(step, needs, decision.versions)
-                )
+                return self._settle(step, needs, outcome, self._account(step, needs, decision))
         except Exception as error:
             return self.fail(step, self.run.explain(error))
 
     def fingerprint(self, step: Step[Any]) -> str | None:
         """Of the result that the step would now give, if it would give one."""
         try:
-            return self.gatherer.input_versions(step.needs(self.scenario)).fingerprint
+            needs = step.needs(self.scenario)
+            return self.gatherer.input_versions(needs, self.gatherer.reach(step, needs)).fingerprint
         except Exception as error:
             raise_if_fatal(error)
             return None  # `begin` will say why
@@ -95,12 +98,13 @@ class Runner:
 
     def decide(self, step: Step[Any], needs: Needs[Any]) -> Decision:
         """Reads no data and changes nothing."""
-        versions, stored = self.gatherer.input_versions(needs), self.stored(step)
+        reach, stored = self.gatherer.reach(step, needs), self.stored(step)
+        versions = self.gatherer.input_versions(needs, reach)
         last, forcing = stored.state(), self.run.forcing(step.name)
         is_left_out = self.run.leaves_out(step)
         if last.get("fingerprint") == versions.fingerprint:
             if is_left_out or not forcing:
-                return Decision("reuse", versions)
+                return Decision("reuse", versions, reach)
             reason = forcing
         elif last.get("run_id") is None:
             reason = "it has no result yet"
@@ -108,13 +112,13 @@ class Runner:
             earlier = self.store.rows(audit.step_inputs, run_id=last["run_id"], **stored.owner)
             reason = versions.changes_since(earlier)
         if is_left_out:
-            return Decision("put_off", versions, reason)
+            return Decision("put_off", versions, reach, reason)
         for row in self.store.rows(
             audit.analyses, analysis=step.name, fingerprint=versions.fingerprint
         ):
             if not forcing or row["run_id"] == self.run.run_id:
-                return Decision("borrow", versions, reason, row["scenario"])
-        return Decision("compute", versions, reason)
+                return Decision("borrow", versions, reach, reason, row["scenario"])
+        return Decision("compute", versions, reach, reason)
 
     def _begin(self, step: Step[Any]) -> Outcome | tuple[Job, Inputs[Any]]:
         try:
@@ -136,10 +140,8 @@ class Runner:
             with self.store.transaction():
                 stored.borrow(decision.lender, self.run.run_id)
                 outcome = Outcome("reused", f"as in {decision.lender}", decision.reason)
-                return self._settle(
-                    step, needs, outcome, self._account(step, needs, decision.versions)
-                )
-        return Job(step, needs, decision), self.gatherer.inputs(needs)
+                return self._settle(step, needs, outcome, self._account(step, needs, decision))
+        return Job(step, needs, decision), self.gatherer.inputs(needs, decision.reach)
 
     def _write(self, step: Step[Any], findings: Findings, said: pl.DataFrame) -> None:
         frames = findings.tables | {"notes": said, "coverage": findings.coverage}
@@ -152,9 +154,9 @@ class Runner:
             rows = [{"position": position, "sentence": text} for position, text in sentences]
             self.store.insert(notes.findings, rows, run_id=self.run.run_id, **stored.owner)
 
-    def _account(self, step: Step[Any], needs: Needs[Any], versions: InputVersions) -> Row:
+    def _account(self, step: Step[Any], needs: Needs[Any], decision: Decision) -> Row:
         """Record what a new result rests on, and keep it in history."""
-        stored, run_id = self.stored(step), self.run.run_id
+        stored, run_id, versions = self.stored(step), self.run.run_id, decision.versions
         stored.archive(run_id)
         rows = [entry._asdict() for entry in versions.inputs]
         self.store.insert(audit.step_inputs, rows, run_id=run_id, **stored.owner)
@@ -164,8 +166,21 @@ class Runner:
             for subject_id, checksum in weights
         ]
         self.store.replace(audit.judged_subjects, rows, **stored.owner)
-        settings = needs.settings.model_dump_json()
-        return {"run_id": run_id, "fingerprint": versions.fingerprint, "settings": settings}
+        return {
+            "run_id": run_id,
+            "fingerprint": versions.fingerprint,
+            "settings": needs.settings.model_dump_json(),
+            **self._days_read(step, needs, decision.reach),
+        }
+
+    def _days_read(self, step: Step[Any], needs: Needs[Any], reach: Reach) -> Row:
+        last, awaited = reach.days(self.scenario.calendar, np.datetime64(self.run.started_utc))
+        if step.joins:
+            joined = list(self.gatherer.steps_behind(needs))
+            states = self.store.rows(audit.analyses, scenario=self.scenario.name, analysis=joined)
+            days = [(row["last_day_read"], row["day_awaited"]) for row in states]
+            last, awaited = max((pair for pair in days if pair[0]), default=(None, None))
+        return {"last_day_read": last, "day_awaited": awaited}
 
     def _settle(
         self, step: Step[Any], needs: Needs[Any], outcome: Outcome, result: Row | None = None

@@ -21,7 +21,6 @@ from flows.scenarios.scenario import Scenario
 SettingsT = TypeVar("SettingsT", bound=Settings)
 
 Frames = Mapping[str, pl.DataFrame]
-Reach = Literal["today", "month", "year"]
 
 
 class UnsupportedError(Exception):
@@ -44,6 +43,8 @@ class Needs(Generic[SettingsT]):
     """Tables of earlier steps."""
     notes_of: Sequence[str] = ()
     """The earlier steps whose notes it reads, as the result `notes`."""
+    whole_years: bool = False
+    """Whether it uses whole weather years alone, so that a new month need not disturb it."""
 
     @property
     def reads_assets(self) -> bool:
@@ -91,9 +92,9 @@ class Step(Generic[SettingsT]):
     The leading rows of each table that has roles are marked `is_headline`. A refresh adds the
     step's `notes`.
     """
-    reads_to: Reach = "month"
-    """How far it reads a record that is longer than a year: to the end of the last whole month or
-    weather year, so that an ordinary night leaves its result standing, or all of it."""
+    reads_to: Literal["month", "today"] = "month"
+    """How far it reads a record that is longer than a year: to the end of the last whole month,
+    so that an ordinary night leaves its result standing, or all of it."""
     unscored: Callable[[Scenario], str | None] = lambda _: None
     """Why the study's settings leave its columns of the scorecard empty, if they do."""
     prepares: bool = False

@@ -62,6 +62,7 @@ def _needs(scenario: Scenario) -> Needs[InflowRequest]:
         series=[*series_behind(hydro=hydro), *series],
         capacity_factors=scenario.asset_ids if series != added else (),
         proposed_portfolios=not set(added) <= {*built, *series},
+        whole_years=not settings.seasons,
     )
 
 

@@ -27,6 +27,8 @@ SELECT
         '; ',
         sources.series_count || ' series up to ' || strftime(sources.end_utc, '%Y-%m-%d %H:%M UTC'),
         'result of run ' || a.run_id,
+        'reads to ' || result.last_day_read || ' and moves when the data reaches '
+            || result.day_awaited,
         'since ' || strftime(
             coalesce(a.stale_since_utc, sources.stale_since_utc), '%Y-%m-%d %H:%M UTC'
         ),
@@ -38,5 +40,6 @@ SELECT
 FROM last_steps AS s
 LEFT JOIN audit.freshness AS a
     ON a.kind = 'analysis' AND a.scenario = s.scenario AND a.name = s.step
+LEFT JOIN audit.analyses AS result ON result.scenario = s.scenario AND result.analysis = s.step
 LEFT JOIN sources USING (step)
 ORDER BY s.position

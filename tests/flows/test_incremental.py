@@ -47,7 +47,10 @@ def test_a_dry_run_follows_a_changed_file_and_a_missing_one(light_study):
     planned = verdicts(light_study)
     assert planned["load load"] == ("would run", "a file changed")
     assert planned["load {site}_cf"][0] == "would fail"
-    assert planned["ramps"] == ("may run", "if load changes")
+    assert planned["ramps"] == (
+        "may run",
+        "if load changes up to 2022-12-31, or the data reaches 2023-01-31",
+    )
     assert planned["energy_yield"][0] == "would reuse"
 
 

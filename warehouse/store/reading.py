@@ -24,14 +24,18 @@ def read_series(store: Store, series_ids: Sequence[str]) -> dict[str, pl.DataFra
     return dict(_sharing_stamps(_scan(store, rows, series_ids)))
 
 
-def count_flagged(store: Store, series_ids: Sequence[str]) -> dict[tuple[str, str], int]:
+def count_flagged(
+    store: Store, series_ids: Sequence[str], before_utc: datetime = datetime.max
+) -> dict[tuple[str, str], int]:
     """How many observations have each flag, by series and flag."""
     if not series_ids:
         return {}
     rows = store.query(
         f"""SELECT series_id, flag, count(*) AS row_count FROM inputs.observations
         WHERE flag IS NOT NULL AND series_id IN ({", ".join(map(literal, series_ids))})
-        GROUP BY ALL"""
+            AND start_utc < ?
+        GROUP BY ALL""",
+        before_utc,
     )
     return {(row["series_id"], row["flag"]): row["row_count"] for row in rows}
 

@@ -98,7 +98,7 @@ step_inputs = table(
         "series, drop_flagged, thermal_units, assets, portfolios, analysis, settings or code.",
     ),
     key("input_id", TEXT, "The series or the earlier analysis; else the same as kind."),
-    column("version", TEXT, "Its checksum; for a series, the last load that had changed it."),
+    column("version", TEXT, "Its checksum; for a series, the last load to change the part read."),
     column("load_id", INTEGER, "For a series, its last good load at the time."),
 )
 
@@ -241,6 +241,8 @@ analyses = table(
     column("run_id", INTEGER, "The refresh that computed the stored result."),
     column("fingerprint", TEXT, "Checksum of the inputs, settings and code of that result."),
     column("settings", TEXT, "The settings of that result, defaults included."),
+    column("last_day_read", DATE, "The end of the last whole month or year read; NULL if all was."),
+    column("day_awaited", DATE, "The day whose data completes the next month or year."),
 )
 
 judged_subjects = table(
