@@ -1,7 +1,7 @@
 """The outlook, made again on the first of each past month from the data before that day."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -32,11 +32,14 @@ class Group:
     weights: Floats
     """Subjects × records."""
     records: SeriesById
-    rivers: list[str] = field(default_factory=list)
+    rivers: Sequence[str] = ()
     """The records whose traces remember the present flow."""
+    most: float = np.inf
+    """The records' upper bound."""
 
 
 def analyse_hindcast(
+    assets: pl.DataFrame,
     subjects: pl.DataFrame,
     capacity_factors: SeriesById,
     inflow: pl.DataFrame | None,
@@ -46,14 +49,14 @@ def analyse_hindcast(
 ) -> Findings:
     """`outlook_hindcast`, from the whole months before `as_of`."""
     groups = []
+    on_rivers = assets.filter(~pl.col("technology").is_in(["wind", "solar"]))["asset_id"]
+    rivers = [HYDRO, *on_rivers] if settings.persistence else []
     if inflow is not None:
-        rivers = [HYDRO] if settings.persistence else []
         groups.append(Group([HYDRO], np.ones((1, 1)), {HYDRO: inflow}, rivers))
     if capacity_factors:
         subject_ids = subject_totals(subjects)["subject_id"].to_list()
-        groups.append(
-            Group(subject_ids, share_matrix(subjects, [*capacity_factors]), capacity_factors)
-        )
+        shares = share_matrix(subjects, [*capacity_factors])
+        groups.append(Group(subject_ids, shares, capacity_factors, rivers, most=1))
     findings, leads = Findings(), min(settings.months, LONGEST_LEAD_MONTHS)
     tables = [
         summarise(group.subject_ids, scores)
@@ -91,7 +94,7 @@ def walk_forward(group: Group, as_of: date, leads: int, calendar: Calendar) -> I
         ahead = np.arange(start, min(start + leads, whole_months))
         years_back = np.arange(start // 12, 0, -1)
         plain = means[:, ahead - 12 * years_back[:, None]]
-        traces = _remembering(plain, rivers, months, start)
+        traces = np.minimum(_remembering(plain, rivers, months, start), group.most)
         yield score(
             months.first_days[start],
             *(_totals(group, values * hours[ahead]) for values in (means[:, ahead], traces, plain)),

@@ -80,15 +80,15 @@ def overconfidence(table: pl.DataFrame) -> dict[str, str]:
     rows = table.filter("is_overconfident").sort("lead_months", maintain_order=True)
     return {
         row["subject_id"]: (
-            f"This outlook has been overconfident: the next {lead_in_words(row['lead_months'])} "
-            f"fell below the P90 in {row['breaches']} of {row['cases']} past outlooks "
-            f"({row['breaches'] / row['cases']:.0%}, not 10%), so take its P90 as too high."
+            "The outlook has been overconfident here, so take its P90 as too high: the next "
+            f"{_months(row['lead_months'])} fell below it in {row['breaches'] / row['cases']:.0%} "
+            f"of {row['cases']:,} past outlooks, not 10%."
         )
         for row in rows.unique("subject_id", keep="first", maintain_order=True).to_dicts()
     }
 
 
-def lead_in_words(lead_months: int) -> str:
+def _months(lead_months: int) -> str:
     return "month" if lead_months == 1 else f"{lead_months} months"
 
 

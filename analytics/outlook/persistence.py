@@ -17,7 +17,7 @@ from analytics.outlook.running_total import RunningTotal, covered_means
 from analytics.outlook.traces import Trace
 
 MIN_COVERAGE = 0.9
-"""A step with more data than this takes the mean of what there is."""
+"""A step with at least this share of data takes the mean of what there is."""
 MIN_YEARS = 3
 """With fewer earlier years than this no slope is fitted, and the traces stay as they were."""
 
@@ -31,6 +31,8 @@ _SHIFT_MONTHS = np.arange(-1, 2)
 _LATEST_COVERAGE = 0.2
 _LOWEST_SHARE = 0.02
 """A flow below this share of the mean counts as that, since a dry river has no logarithm."""
+_ROUNDING = 1e-9
+"""Keeps a river that repeats itself from fitting its rounding errors."""
 
 
 def inflow_traces(
@@ -100,13 +102,16 @@ def _windows(record: RunningTotal, monthly: bool) -> Times:
 
 
 def _log_flow(record: RunningTotal, edges: Times, min_coverage: float) -> Floats:
-    mean_mw = record.energy[-1] / record.hours[-1]
-    lowest_mw = _LOWEST_SHARE * mean_mw if mean_mw > 0 else np.inf
-    return np.asarray(np.log(np.maximum(record.means(edges, min_coverage) / lowest_mw, 1)))
+    lowest_mw = max(_LOWEST_SHARE * abs(record.energy[-1]) / record.hours[-1], _ROUNDING)
+    return np.asarray(np.log(np.maximum(record.means(edges, min_coverage), lowest_mw)))
 
 
 def _slopes(log_flow: Floats) -> Floats:
-    """b_k from 0 to 1, by least squares on years × starts × windows, of which the first is a."""
+    """b_k by least squares on years × starts × windows, of which the first is a.
+
+    Each is shrunk by its standard error and held from 0 up to the one before it, or to 1.
+    Otherwise a short record's chance correlations would move the months far ahead.
+    """
     first, later = log_flow[..., :1], log_flow[..., 1:]
     is_pair = ~np.isnan(first + later)
     years = is_pair.sum(axis=0)
@@ -116,9 +121,14 @@ def _slopes(log_flow: Floats) -> Floats:
         return np.where(is_pair & (years >= MIN_YEARS), values - normal, 0)
 
     x, y = anomalies(first), anomalies(later)
-    # The small term keeps a river that repeats itself from fitting its rounding errors.
-    slopes = (x * y).sum(axis=(0, 1)) / ((x * x).sum(axis=(0, 1)) + 1e-9)
-    return np.asarray(np.clip(slopes, 0, 1))
+    squares = (x * x).sum(axis=(0, 1)) + _ROUNDING
+    slopes = (x * y).sum(axis=(0, 1)) / squares
+    # The starts of one year overlap, so the error is clustered by year.
+    errors = (x * (y - slopes * x)).sum(axis=1) / squares
+    count = years.max(axis=0)
+    variances = (errors**2).sum(axis=0) * count / np.maximum(count - 2, 1)
+    shrunk = slopes - variances / np.maximum(slopes, _ROUNDING)
+    return np.minimum.accumulate(np.clip(shrunk, 0, 1))
 
 
 def _differences(record: RunningTotal, windows: Times, traces: Sequence[Trace]) -> Floats:

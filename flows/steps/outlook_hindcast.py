@@ -9,7 +9,6 @@ from analytics.core.settings import Settings
 from analytics.core.subjects import AS_BUILT, HYDRO
 from analytics.outlook import OutlookSettings
 from analytics.outlook.hindcast import analyse_hindcast
-from analytics.outlook.hindcast_scores import overconfidence
 from flows.messages.wording import spoken
 from flows.scenarios.hydro import Hydro
 from flows.scenarios.scenario import Scenario
@@ -56,23 +55,24 @@ def _run(inputs: Inputs[HindcastRequest]) -> Findings:
     as_of, known = known_today(inputs, request.today, Findings())
     inflow = hydro_series(request.hydro, known.series).get("inflow")
     return analyse_hindcast(
-        known.subjects, known.capacity_factors, inflow, as_of, request.outlook, known.calendar
+        known.assets,
+        known.subjects,
+        known.capacity_factors,
+        inflow,
+        as_of,
+        request.outlook,
+        known.calendar,
     )
 
 
 def _headlines(tables: Frames) -> list[str]:
-    table = tables[outlook_hindcast.name]
-    month = table.filter(lead_months=1)
+    month = tables[outlook_hindcast.name].filter(lead_months=1)
     leading = month.filter(pl.col("subject_id").is_in([AS_BUILT, HYDRO]))
-    warnings = overconfidence(table)
-    return [
-        f"{_record(row)} {warnings.get(row['subject_id'], '')}".strip()
-        for row in (leading if leading.height else month.head(1)).to_dicts()
-    ]
+    return [_record(row) for row in (leading if leading.height else month.head(1)).to_dicts()]
 
 
 def _record(row: dict[str, Any]) -> str:
-    name = "inflow" if row["subject_id"] == HYDRO else spoken(row["subject_id"])
+    name = "the inflow" if row["subject_id"] == HYDRO else spoken(row["subject_id"])
     line = (
         f"In {row['cases']:,} past month{'s' * (row['cases'] != 1)}, each forecast from earlier "
         f"data, {name} fell below the outlook's P90 in {row['breaches']}, against "
