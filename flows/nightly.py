@@ -13,6 +13,7 @@ from pydantic import NonNegativeInt
 from flows.errors import StudyError
 from flows.messages.summary import Summary
 from flows.messages.terminal import console, print_summary
+from flows.orchestration.alerts import emit_limit_events
 from flows.orchestration.artifact import StepLog, failure_page, study_key, summary_page
 from flows.orchestration.prefect_executor import PrefectExecutor
 from flows.refresh import refresh
@@ -77,6 +78,7 @@ def _attempt(folder: Path, force: bool, only: list[str]) -> Summary:
         raise
     print_summary(summary)
     create_markdown_artifact(summary_page(summary, log.steps), key)
+    emit_limit_events(folder, summary)
     for warning in summary.warnings:
         get_run_logger().warning(warning)
     if summary.failures:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from zlib import crc32
 
 from analytics.core.calendar import Calendar
+from flows.engine.changes import record_changes
 from flows.engine.gathering import Gatherer
 from flows.engine.local_days import store_days
 from flows.engine.run import Outcome, Run, code_checksum, now_utc, package_versions
@@ -18,6 +19,7 @@ from warehouse.database.connections import tailrace_version
 from warehouse.errors import SourceError
 from warehouse.store import Store
 from warehouse.store.history import expire_history
+from warehouse.store.nights import keep_outlook
 from warehouse.tables import audit, inputs, notes
 
 
@@ -109,4 +111,6 @@ def finish_run(run: Run) -> None:
     failed = run.store.rows(audit.steps, run_id=run.run_id, status="failed")
     ending = {"finished_utc": now_utc(), "status": "stale" if failed else "succeeded"}
     run.store.update(audit.runs, ending, run_id=run.run_id)
+    keep_outlook(run.store)
+    record_changes(run)
     expire_history(run.store, run.study.file.history.runs, run.study.file.history.months)

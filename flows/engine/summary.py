@@ -18,7 +18,8 @@ from warehouse.tables.adequacy import adequacy
 
 
 def summarise(run: Run, published: Path, report: Path | None) -> Summary:
-    warnings = run.warnings + current_warnings(run.store.connection)
+    unchecked = _limits_without_outlook(run)
+    warnings = run.warnings + unchecked + current_warnings(run.store.connection)
     if published != published_path(run.study.folder):
         warnings.append(
             f"warehouse.duckdb is in use and could not be replaced, so the results are in "
@@ -35,7 +36,35 @@ def summarise(run: Run, published: Path, report: Path | None) -> Summary:
         steps_by_message.setdefault(row["message"], []).append(label(row["step"], row["scenario"]))
     failures = [f"{', '.join(steps)}: {message}" for message, steps in steps_by_message.items()]
     headlines = _headlines(run) | ({"scenarios": _scenarios(run)} if run.study.variants else {})
-    return Summary(run.study.name, run.run_id, published, headlines, warnings, failures, report)
+    changes = [row["sentence"] for row in run.store.rows(audit.changes, run_id=run.run_id)]
+    return Summary(
+        run.study.name,
+        run.run_id,
+        published,
+        headlines,
+        warnings,
+        failures,
+        report,
+        changes,
+        limits_crossed=_notes(run, *notes.CROSSED_LIMITS),
+        limits_unchecked=_notes(run, notes.UNCHECKED_LIMIT) + unchecked,
+    )
+
+
+def _notes(run: Run, *codes: str) -> list[str]:
+    return [row["message"] for row in run.store.rows(notes.notes, scenario=BASE, code=list(codes))]
+
+
+def _limits_without_outlook(run: Run) -> list[str]:
+    """An outlook that did not run leaves no note about its limits."""
+    rows = run.store.rows(audit.settings, run_id=run.run_id, scenario=BASE)
+    if not any(row["setting"].startswith("analyses.outlook.limits.") for row in rows):
+        return []
+    return [
+        f"The limits cannot be checked, as the outlook is not fresh. {row['message']}"
+        for row in run.store.rows(audit.analyses, scenario=BASE, analysis="outlook")
+        if row["status"] != "fresh"
+    ]
 
 
 def _headlines(run: Run) -> dict[str, list[str]]:

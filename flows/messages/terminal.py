@@ -52,6 +52,8 @@ def print_section(out: Console, title: str, lines: Iterable[str], style: str = "
 
 def print_summary(summary: "Summary") -> None:
     out = console()
+    print_section(out, f"{summary.study_name}: what changed since the last run", summary.changes)
+    print_section(out, "Limits", summary.limits_crossed + summary.limits_unchecked, "bold red")
     for analysis, lines in summary.headlines.items():
         print_section(out, f"{summary.study_name}: {analysis.replace('_', ' ')}", lines)
     print_section(out, "Warnings", summary.warnings, "bold yellow")

@@ -1,6 +1,7 @@
 """Words that several messages share."""
 
 from collections.abc import Iterable
+from datetime import date
 from difflib import get_close_matches
 
 
@@ -26,3 +27,37 @@ def some_of(names: list[str]) -> str:
 def spoken(subject_id: object) -> str:
     """A subject as it stands in a sentence."""
     return {"as_built": "the built mix", "net_load": "net load"}.get(name := str(subject_id), name)
+
+
+def reservoir_in_words(reservoir_id: str) -> str:
+    return {"hydro": "the reservoir", "all": "the reservoirs together"}.get(
+        reservoir_id, reservoir_id
+    )
+
+
+def day_in_words(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
+def days_in_words(first: date, last: date) -> str:
+    """Both days are included."""
+    if first == last:
+        return day_in_words(first)
+    if first.year != last.year:
+        return f"{day_in_words(first)} to {day_in_words(last)}"
+    month = "" if first.month == last.month else f" {first:%B}"
+    return f"{first.day}{month} to {day_in_words(last)}"
+
+
+def period_end(span: str, start: date) -> date:
+    """The first day after a month, a quarter or a year."""
+    years, month = divmod(start.month - 1 + {"month": 1, "quarter": 3, "year": 12}[span], 12)
+    return date(start.year + years, month + 1, 1)
+
+
+def period_in_words(span: str, start: date) -> str:
+    if span == "month":
+        return f"{start:%B %Y}"
+    return (
+        str(start.year) if (span, start.month) == ("year", 1) else f"the {span} from {start:%B %Y}"
+    )

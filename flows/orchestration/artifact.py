@@ -44,6 +44,8 @@ def study_key(folder: Path) -> str:
 def summary_page(summary: Summary, steps: Sequence[StepRow]) -> str:
     lines = [
         f"# {_text(summary.study_name)}: {'stale' if summary.failures else 'fresh'}",
+        *_section("What changed since the last run", summary.changes),
+        *_section("Limits", summary.limits_crossed + summary.limits_unchecked),
         "",
         f"Published run {summary.run_id} to {_text(summary.published)}",
         *(["", f"The report is {_text(summary.report)}"] if summary.report else []),

@@ -7,6 +7,7 @@ from flows.scenarios.hydro import Hydro
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
 from flows.steps.outlook_energy import add_energy_outlook, energy_headlines
+from flows.steps.outlook_limits import within_limits
 from flows.steps.outlook_today import Today, known_today, today_of, with_today
 from flows.steps.system_series import hydro_of
 from warehouse.tables.outlook import TABLES
@@ -50,7 +51,7 @@ STEP = Step(
     about="From today: where the month, quarter and year will land, and whether the lakes last.",
     tables=TABLES,
     needs=_needs,
-    run=_run,
+    run=lambda inputs: within_limits(lambda: _run(inputs), inputs.settings.outlook),
     headlines=_headlines,
     reads_to="today",
 )

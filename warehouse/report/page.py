@@ -16,11 +16,18 @@ from warehouse.database.connections import Connection
 from warehouse.database.scenarios import BASE
 from warehouse.queries.published import in_this_format
 from warehouse.report.parts import Chart, Results, Section, Spec
-from warehouse.report.provenance import last_run, sources_of, synthetic_notice
+from warehouse.report.provenance import changes_of, last_run, sources_of, synthetic_notice
 from warehouse.report.scenarios import comparisons_of
 from warehouse.report.scorecard import scorecard_of
 from warehouse.report.sections import all_sections
-from warehouse.report.state import Analysis, Catalogue, analyses_of, input_warnings, late_inputs
+from warehouse.report.state import (
+    Analysis,
+    Catalogue,
+    analyses_of,
+    input_warnings,
+    late_inputs,
+    limit_warnings,
+)
 from warehouse.report.style import LAYOUT
 
 _SCORECARD = "scorecard"
@@ -65,6 +72,8 @@ def _page(results: Results, explain: Explain | None) -> str:
         analyses=analyses,
         preparations=[analyses[name] for name in analyses if name not in placed],
         chapters=chapters,
+        changes=changes_of(results, run),
+        limits=limit_warnings(results),
         late_inputs=late_inputs(results),
         input_warnings=input_warnings(results),
         scorecard=scorecard_of(results),

@@ -1,5 +1,6 @@
 """The run behind a report, and what it read."""
 
+from warehouse.database.scenarios import BASE
 from warehouse.report.parts import Results
 from warehouse.report.state import Row
 
@@ -22,6 +23,13 @@ _SOURCES = """
 
 def last_run(results: Results) -> Row:
     return results.frame(_RUN).row(0, named=True)
+
+
+def changes_of(results: Results, run: Row) -> list[str]:
+    """What changed with the run. Only base has such sentences."""
+    sql = "SELECT sentence FROM audit.changes WHERE run_id = $run ORDER BY position"
+    is_base = results.scenario == BASE
+    return results.frame(sql, run=run["run_id"])["sentence"].to_list() if is_base else []
 
 
 def sources_of(results: Results) -> list[Row]:

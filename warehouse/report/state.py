@@ -8,7 +8,7 @@ import polars as pl
 
 from warehouse.queries.status import current_warnings
 from warehouse.report.parts import Results
-from warehouse.tables.notes import CAUSE
+from warehouse.tables.notes import CAUSE, CROSSED_LIMITS, UNCHECKED_LIMIT
 
 Row = dict[str, Any]
 
@@ -94,6 +94,13 @@ def analyses_of(results: Results) -> dict[str, Analysis]:
             told = analyses[name].notes if is_note else analyses[name].warnings
             told.append(message + f" (And {others:,} more in results.notes.)" * bool(others))
     return analyses
+
+
+def limit_warnings(results: Results) -> list[str]:
+    """The study's limits that are crossed, or that could not be checked."""
+    sql = """SELECT message FROM results.notes
+        WHERE scenario = $scenario AND list_contains($codes, code) ORDER BY code, subject_id"""
+    return results.frame(sql, codes=[*CROSSED_LIMITS, UNCHECKED_LIMIT])["message"].to_list()
 
 
 def late_inputs(results: Results) -> list[Row]:

@@ -28,5 +28,5 @@ def expire_history(store: Store, runs: int, months: int) -> None:
             if table.name in owners:
                 sql = _UNPUBLISHED.format(table=table.fullname, analysis="?")
                 store.query(sql, owners[table.name])
-            else:
+            elif "analysis" in table.columns:  # the nightly outlooks have no owner, and stay
                 store.query(_UNPUBLISHED.format(table=table.fullname, analysis="old.analysis"))

@@ -85,6 +85,15 @@ steps = table(
     column("position", INTEGER, "The step's place in the order of the run."),
 )
 
+changes = table(
+    "audit",
+    "changes",
+    "What changed in base with each refresh, and why, in the sentences that open its summary.",
+    key("run_id", INTEGER, "The refresh."),
+    key("position", INTEGER, "The sentence's place, from 1."),
+    column("sentence", TEXT, "What had changed since the last refresh that finished."),
+)
+
 step_inputs = table(
     "audit",
     "step_inputs",

@@ -4,6 +4,9 @@ from warehouse.tables.declare import INTEGER, NUMBER, TEXT, TIME, column, key, r
 
 STALE = "stale"
 """The code of the note that marks a result as stale."""
+DRY_LIMIT, BUDGET_LIMIT = CROSSED_LIMITS = ("limit_chance_empty", "limit_chance_below_budget")
+"""The codes of the notes that say that a limit of the study is crossed."""
+UNCHECKED_LIMIT = "limit_unchecked"
 CAUSE = " Cause: "
 """In a note that follows from an asset's absent or short record, it stands before that cause."""
 
