@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from datetime import date, timedelta
-from typing import Any
 
 import numpy as np
 import polars as pl
@@ -14,19 +13,14 @@ from analytics.core.findings import Findings
 from analytics.core.names import listed
 from analytics.core.series import span
 from analytics.core.subjects import HYDRO
-from analytics.outlook.budgets import MONTHS_IN, budget_of, period_name
-from analytics.outlook.outputs import MonthlyEnergy, Output, monthly_energy
+from analytics.outlook.budgets import MONTHS_IN, budget_of
+from analytics.outlook.energy_notes import Row, note_record, note_subject, note_unused_budget
+from analytics.outlook.outputs import TRACE_COVERAGE, MonthlyEnergy, Output, monthly_energy
 from analytics.outlook.settings import OutlookSettings
 from analytics.outlook.spread import FEWEST_TRACES, chance_below, quantile
 from analytics.outlook.traces import earlier_years, horizon_end
 
-_TRACE_COVERAGE = 0.9
-"""A year counts for a period if it has data for this share of the unknown time, by capacity."""
-_FEW_YEARS = 8
-_MUCH_ESTIMATED_HOURS = 72
 _LEVELS = {"p10_energy_mwh": 0.9, "p50_energy_mwh": 0.5, "p90_energy_mwh": 0.1}
-
-_Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -76,7 +70,9 @@ def analyse_energy_outlook(
     used = {name: outputs[name] for weights in members.values() for name in weights}
     horizon = _Horizon.of(as_of, settings.months)
     energies = dict(_energies(used, horizon, calendar))
-    stored: list[_Row] = []
+    for name, energy in energies.items():
+        note_record(name, used[name], energy, as_of, calendar, findings)
+    stored: list[Row] = []
     for subject_id, weights in members.items():
         if absent := [name for name in weights if name not in energies]:
             message = f"{subject_id} has no outlook: {listed(absent)} has no data before {as_of}."
@@ -84,16 +80,12 @@ def analyse_energy_outlook(
             continue
         budget_mwh = settings.budget_mwh.get(subject_id, {})
         rows = _rows(subject_id, _weighted_sum(weights, energies), horizon, budget_mwh)
-        answered = [row for row in rows if row["years_used"] >= FEWEST_TRACES]
-        shortest = min(weights, key=lambda name: energies[name].trace_hours.sum())
-        _note_few_years(subject_id, rows, shortest, findings)
-        if answered:
-            _note_estimates(subject_id, weights, energies, outputs, as_of, calendar, findings)
-        stored += answered
+        note_subject(subject_id, rows, {name: energies[name] for name in weights}, findings)
+        stored += [row for row in rows if row["years_used"] >= FEWEST_TRACES]
     if stored:
         findings.tables["energy_outlook"] = pl.DataFrame(stored).fill_nan(None)
     for subject_id in settings.budget_mwh:
-        _note_unused_budget(subject_id, stored, findings)
+        note_unused_budget(subject_id, stored, findings)
 
 
 def _energies(
@@ -124,10 +116,10 @@ def _weighted_sum(
 
 def _rows(
     subject_id: str, energy: MonthlyEnergy, horizon: _Horizon, budget_mwh: Mapping[str, float]
-) -> list[_Row]:
+) -> list[Row]:
     """Each period's spread comes from its own totals, since quantiles do not add up."""
     known, most = horizon.totals(energy.known), horizon.totals(energy.most)
-    needed_hours = _TRACE_COVERAGE * horizon.totals(energy.unknown_hours)
+    needed_hours = TRACE_COVERAGE * horizon.totals(energy.unknown_hours)
     is_covered = horizon.totals(energy.trace_hours) >= needed_hours
     totals = np.where(is_covered, horizon.totals(energy.traces), np.nan).T
     budgets = np.array([budget_of(budget_mwh, *period) for period in horizon.periods], float)
@@ -149,63 +141,3 @@ def _rows(
         | {column: values[position].item() for column, values in columns.items()}
         for position, (name, start) in enumerate(horizon.periods)
     ]
-
-
-def _note_few_years(subject_id: str, rows: list[_Row], shortest: str, findings: Findings) -> None:
-    if lacking := [row for row in rows if row["years_used"] < FEWEST_TRACES]:
-        names = [period_name(row["span"], row["period_start"]) for row in lacking]
-        which = "" if len(lacking) == len(rows) else f" for {listed(names)}"
-        cure = "" if shortest == HYDRO else ", or give it `extend_from`"
-        findings.note(
-            subject_id,
-            "too_few_years",
-            f"{subject_id} has no energy outlook{which}: that needs {FEWEST_TRACES} earlier years "
-            f"that are {_TRACE_COVERAGE:.0%} covered on the same dates, and it has "
-            f"{max(row['years_used'] for row in lacking)}. Load a longer record of "
-            f"{shortest}{cure}.",
-        )
-    elif (years := min(row["years_used"] for row in rows)) < _FEW_YEARS:
-        message = (
-            f"The energy outlook of {subject_id} rests on as few as {years} earlier years, and its "
-            "spread is widened for that. A longer record would narrow it."
-        )
-        findings.note(subject_id, "few_years", message, "info")
-
-
-def _note_estimates(
-    subject_id: str,
-    weights: Mapping[str, float],
-    energies: Mapping[str, MonthlyEnergy],
-    outputs: Mapping[str, Output],
-    as_of: date,
-    calendar: Calendar,
-    findings: Findings,
-) -> None:
-    gappy = [name for name in weights if energies[name].estimated_hours.any()]
-    if subject_id in gappy:
-        output, hours = outputs[subject_id], energies[subject_id].estimated_hours.sum()
-        own = output.observed if output.observed is not None else output.record
-        end = own["end_utc"].to_numpy()[-1] if own.height else calendar.midnight(as_of)
-        ending = ""
-        if end < calendar.midnight(as_of):
-            ending = f" Its data ends on {calendar.local_date(end - 1)}: load the rest."
-        findings.note(
-            subject_id,
-            "gap_estimated",
-            f"{subject_id} has no data for {hours:,.6g} h of {as_of.year} before {as_of}, so "
-            f"that part of its energy so far is an estimate.{ending}",
-            "warning" if hours >= _MUCH_ESTIMATED_HOURS else "info",
-        )
-    elif gappy:
-        message = f"The energy so far of {subject_id} holds estimates for gaps in {listed(gappy)}."
-        findings.note(subject_id, "gap_estimated", message, "info")
-
-
-def _note_unused_budget(subject_id: str, rows: list[_Row], findings: Findings) -> None:
-    if all(np.isnan(row["budget_mwh"]) for row in rows if row["subject_id"] == subject_id):
-        findings.note(
-            subject_id,
-            "budget_unused",
-            f"The budget of {subject_id} is not judged, as the outlook has no row for any of its "
-            "periods. Check their dates, `months`, and that the subject has capacity and data.",
-        )

@@ -16,6 +16,8 @@ from analytics.outlook.traces import Trace
 from analytics.power.settings import Plant
 from analytics.power.validity import valid_part
 
+TRACE_COVERAGE = 0.9
+"""A year counts for a period if it has data for this share of the unknown time, by capacity."""
 _WILD_PU = 1.2
 """A reading beyond this share of the meter's largest capacity counts as a gap."""
 

@@ -18,6 +18,7 @@ from flows.messages.wording import spoken
 from flows.scenarios.hydro import Hydro
 from flows.steps.contract import Frames, Inputs
 from flows.steps.outlook_today import Today
+from flows.steps.record_doubts import note_moving_ceiling, with_moving_ceiling
 from flows.steps.system_series import hydro_series
 from warehouse.tables.outlook import energy_outlook
 
@@ -43,6 +44,7 @@ def add_energy_outlook(
     if inflow := _inflow(hydro, series):
         outputs[HYDRO] = replace(inflow, remembers=settings.persistence)
     analyse_energy_outlook(known.subjects, outputs, as_of, settings, calendar, findings)
+    note_moving_ceiling(known, findings)
     if today.as_of and today.plants:
         message = (
             "With a given as_of, proposed portfolios have no outlook: they are chosen on the whole "
@@ -79,7 +81,8 @@ def energy_headlines(tables: Frames) -> list[str]:
     at_risk = table.filter(~is_said, pl.col("budget_mwh").is_not_null()).sort(
         pl.col("period_start") > pl.col("as_of"), -pl.col("chance_below_budget"), "subject_id"
     )
-    return [_sentence(row) for row in [*said.to_dicts(), *at_risk[:_MOST_BUDGET_LINES].to_dicts()]]
+    rows = pl.concat([said, at_risk.head(_MOST_BUDGET_LINES)]).to_dicts()
+    return with_moving_ceiling([_sentence(row) for row in rows], tables)
 
 
 def spoken_period(span: str, start: date) -> str:

@@ -21,6 +21,7 @@ from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Inputs, Needs, SettingsT
 from flows.steps.repeated_inputs import repeated_ids
 from flows.steps.system_series import demand_of, hydro_of, series_behind
+from warehouse.tables.power import asset_records
 
 
 class Today(Settings):
@@ -55,7 +56,12 @@ def with_today(needs: Needs[SettingsT], today: Today) -> Needs[SettingsT]:
     series = [*needs.series, *today.water, *today.demand]
     if today.as_of is None:
         series += [name for plant in today.plants.values() for name in series_observed(plant)]
-        return replace(needs, series=[*dict.fromkeys(series)], capacity_factors=[*today.plants])
+        return replace(
+            needs,
+            series=[*dict.fromkeys(series)],
+            capacity_factors=[*today.plants],
+            results=[*needs.results, asset_records] if today.plants else needs.results,
+        )
     series += [name for plant in today.plants.values() for name in plant.series_read(today.plants)]
     return replace(
         needs,
@@ -75,6 +81,8 @@ def known_today(
         series = _cut(series, today.as_of, today, calendar)
         converted = convert_assets(today.plants, series, calendar)
         factors = factors_by_asset(today.plants, series, converted)
+        if (records := converted.tables.get(asset_records.name)) is not None:
+            inputs = replace(inputs, results={**inputs.results, asset_records.name: records})
         for asset_id, code, _, message in converted.notes.filter(severity="error").rows():
             findings.note(asset_id, code, message)
     as_of = settle_as_of(today.as_of, _leading(today, series, factors).values(), calendar)
