@@ -70,7 +70,7 @@ def resolve(run: Run, unread: Mapping[str, str]) -> list[tuple[Scenario, list[st
         templates[name] = template
         quantities[name] = run.study.declared_quantities[template]
     resolved, currencies = [], price_currencies(run, series)
-    levels = [row for row in series if row["quantity"] == "stored_energy"]
+    levels = [row for row in series if row["quantity"] in ("stored_energy", "fill")]
     shares = sorted(row["series_id"] for row in levels if row["unit"] == "0..1")
     for study in (run.study, *run.study.variants):
         scenario = replace(

@@ -40,7 +40,7 @@ class Scenario:
     price_currencies: Mapping[str, str | None] = field(default_factory=dict)
     """Each series of prices that is loaded, with its currency where that is known."""
     share_levels: Collection[str] = ()
-    """The series of `stored_energy` that are shares of their reservoir, and not in MWh."""
+    """The series of `fill`, and those of `stored_energy` that are shares and not in MWh."""
 
     def currency(self, price_series: str | None = None) -> str | None:
         """The study's, or else that of the given prices, or else the one that all prices share."""

@@ -91,7 +91,9 @@ def known_today(
 
 
 def _cut(frames: SeriesById, as_of: date, today: Today, calendar: Calendar) -> SeriesById:
-    shapes = {name: frames[name] for name in today.repeated if name in frames}
+    plants = [plant for name, plant in today.plants.items() if name in today.repeated]
+    behind = [name for plant in plants for name in plant.series_read(today.plants)]
+    shapes = {name: frames[name] for name in (*today.repeated, *behind) if name in frames}
     return known_before(frames, as_of, calendar) | shapes
 
 

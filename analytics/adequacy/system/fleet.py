@@ -32,6 +32,14 @@ class Fleet:
         """In each regime."""
         return np.asarray(self.ratings @ self.units["capacity_mw"].to_numpy())
 
+    @property
+    def mean_available_mw(self) -> Floats:
+        """In each regime."""
+        capacity_mw = self.units["capacity_mw"].to_numpy()
+        derated_mw = (self.units["derated_by_mw"] * self.units["derated_rate"]).to_numpy()
+        units_mw = capacity_mw * (1 - self.outage_rates) - derated_mw
+        return np.asarray((self.ratings * units_mw).sum(axis=1))
+
 
 def build_fleet(
     units: pl.DataFrame,

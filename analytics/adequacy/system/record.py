@@ -129,7 +129,17 @@ def build_record(system: PowerSystem, calendar: Calendar, findings: Findings) ->
         findings.cover(subject_id, panel.edges, used)
 
     rows = {label: panel.row(label)[used] for label in panel.ids if label not in assets}
-    records, reservoirs = [], {}
+    every_mw = dict.fromkeys(system.subjects["asset_id"], 0.0) | built_mw
+    homes = [home_of(asset_id, system) for asset_id in every_mw]
+    aligned = align_assets(every_mw, homes, system.capacity_factors, timeline)
+    return assemble_record(system, rows, aligned, timeline)
+
+
+def assemble_record(
+    system: PowerSystem, rows: Mapping[str, Floats], assets: Assets, timeline: Timeline
+) -> Record:
+    """`rows` holds each of `labelled_series` on the timeline's steps."""
+    regions, records, reservoirs = system.all_regions(), [], {}
     stores: dict[str, StoreRecord] = {}
     for place, (name, region) in enumerate(regions.items()):
         own = {label: rows[_label(label, name, regions)] for label, _ in _series_of(region)}
@@ -138,11 +148,26 @@ def build_record(system: PowerSystem, calendar: Calendar, findings: Findings) ->
         for key, scheme in region.reservoirs.items():
             curve = _rule_curve(scheme, own.get(f"{key} rule curve"), timeline)
             reservoirs[key] = ReservoirRecord(place, scheme.plant, own[f"{key} inflow"], curve)
-    every_mw = dict.fromkeys(system.subjects["asset_id"], 0.0) | built_mw
-    places = {name: place for place, name in enumerate(regions)}
-    homes = [places[system.asset_regions[key]] if len(places) > 1 else 0 for key in every_mw]
-    aligned = align_assets(every_mw, homes, system.capacity_factors, timeline)
-    return Record(timeline, records, aligned, reservoirs, stores, system.links)
+    return Record(timeline, records, assets, reservoirs, stores, system.links)
+
+
+def home_of(asset_id: str, system: PowerSystem) -> int:
+    """The place of an asset's region among the regions."""
+    names = list(system.all_regions())
+    return names.index(system.asset_regions[asset_id]) if len(names) > 1 else 0
+
+
+def labelled_series(regions: Mapping[str, Region]) -> dict[str, pl.DataFrame]:
+    """Every series but the assets', under a label for messages."""
+    return {
+        _label(label, name, regions): frame
+        for name, region in regions.items()
+        for label, frame in _series_of(region)
+    }
+
+
+def is_demand(label: str) -> bool:
+    return label.split(" in ")[0] == DEMAND
 
 
 def _refuse_strangers(system: PowerSystem) -> None:
@@ -170,11 +195,9 @@ def _shared_panel(
     findings: Findings,
 ) -> tuple[Panel, Booleans]:
     """Every series on one grid, and the steps of it that are used."""
-    series = dict(assets)
-    for name, region in regions.items():
-        series |= {_label(label, name, regions): frame for label, frame in _series_of(region)}
+    series = {**assets, **labelled_series(regions)}
     refuse_empty(series)
-    demands = {label: frame for label, frame in series.items() if label.split(" in ")[0] == DEMAND}
+    demands = {label: frame for label, frame in series.items() if is_demand(label)}
     if not demands:
         raise NoAnswerError("no_demand", "Adequacy needs demand: give it for at least one region.")
     note_coarse(demands | dict(assets), findings)

@@ -42,6 +42,11 @@ class Simulation:
         for first in firsts or self._draws.firsts:
             yield self._run_batch(self._draws.batch(first), in_detail)
 
+    def run_from(self, levels_mwh: Floats, batch: Batch, in_detail: bool = False) -> Shortfalls:
+        """One batch, from what each reservoir and then each store holds at the start."""
+        self._storages.start[:] = levels_mwh / self._record.timeline.step_hours
+        return self._run_batch(batch, in_detail)
+
     def _warm_up(self) -> None:
         """Start what has no given fill as full as passes leave it again, so that none is free.
 
