@@ -18,7 +18,7 @@ from analytics.core.coverage import note_short_records
 from analytics.core.findings import ALL, Findings, NoAnswerError
 from analytics.core.panel import Panel
 from analytics.core.series import SeriesById
-from analytics.core.subjects import AS_BUILT, HYDRO, TECHNOLOGIES
+from analytics.core.subjects import AS_BUILT, HYDRO, TECHNOLOGIES, built_hydro_assets
 
 DEFAULT_GROUP = "default"
 
@@ -37,7 +37,8 @@ def analyse_complementarity(
     """`series` has each asset's capacity factors, the groups' series, and any inflow as `hydro`."""
     tables = Tables(Bootstrap(seed, settings.resamples))
     known = {name: {name: 1.0} for name in series} | _members(subjects)
-    groups = _groups(settings.groups, known, tables.findings)
+    water = [HYDRO] if HYDRO in known else built_hydro_assets(assets)[:1]
+    groups = _groups(settings.groups, known, [*TECHNOLOGIES, *water], tables.findings)
     asset_ids = assets["asset_id"].to_list()
     grouped = [name for group in groups.values() for name in group]
     suppliers = [AS_BUILT, *_DEFAULT_SOURCES, *grouped, *asset_ids]
@@ -68,10 +69,10 @@ def _members(subjects: pl.DataFrame) -> dict[str, dict[str, float]]:
 
 
 def _groups(
-    named: Mapping[str, Sequence[str]], known: Sources, findings: Findings
+    named: Mapping[str, Sequence[str]], known: Sources, usual: list[str], findings: Findings
 ) -> dict[str, Sources]:
     if not named:
-        default = {name: known[name] for name in _DEFAULT_SOURCES if name in known}
+        default = {name: known[name] for name in usual if name in known}
         if len(default) > 1:
             return {DEFAULT_GROUP: default}
         message = "The default group needs two of built wind, built solar and inflow. Name groups."

@@ -1,4 +1,4 @@
-"""The kappa of each portfolio's wind, its solar and the inflow."""
+"""The kappa of each portfolio's wind, its solar and the inflow, or else its hydro assets."""
 
 import polars as pl
 
@@ -34,15 +34,19 @@ def assess_portfolios(
 
 
 def _three_sources(members: pl.DataFrame, means: Means) -> dict[str, dict[str, float]]:
-    sources: dict[str, dict[str, float]] = {name: {} for name in TECHNOLOGIES}
+    sources: dict[str, dict[str, float]] = {name: {} for name in (*TECHNOLOGIES, HYDRO)}
     for technology, asset_id, share in members.select("technology", "asset_id", "share").rows():
         sources[technology][asset_id] = share
-    lacking = [name for name, shares in sources.items() if sum(shares.values()) < _LEAST_SHARE]
-    if HYDRO not in means.panel.ids:
-        lacking.append("hydro inflow (system.hydro.inflow)")
+    if HYDRO in means.panel.ids:
+        sources[HYDRO] = {HYDRO: 1.0}
+    lacking = [
+        "hydro inflow (system.hydro.inflow)" if name == HYDRO else name
+        for name, shares in sources.items()
+        if sum(shares.values()) < _LEAST_SHARE
+    ]
     if lacking:
         raise NoAnswerError(
             "no_kappa",
             f"It has no {' and no '.join(lacking)}, and kappa compares only groups of one size.",
         )
-    return sources | {HYDRO: {HYDRO: 1.0}}
+    return sources

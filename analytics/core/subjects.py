@@ -1,7 +1,7 @@
 """Subjects: the assets, and the portfolios made of them.
 
-`assets` is a frame with a row an asset: `asset_id`, `technology` (wind or solar), `capacity_mw`,
-`potential_mw` (null where no limit is given) and `region` (may be null).
+`assets` is a frame with a row an asset: `asset_id`, `technology` (wind, solar or hydro),
+`capacity_mw`, `potential_mw` (null where no limit is given) and `region` (may be null).
 
 `subjects` is a frame with a row for each member of each subject, as in `SUBJECTS_SCHEMA`. An
 asset is a subject of kind "asset" whose one member has a share of 1, even at 0 MW.
@@ -17,6 +17,7 @@ from analytics.core.arrays import Floats
 AS_BUILT, HYDRO, NET_LOAD = "as_built", "hydro", "net_load"
 """Reserved: no asset or series has these names, nor those of the technologies."""
 TECHNOLOGIES = ("wind", "solar")
+"""Those that make a part of `as_built`. Hydro assets make none, as `hydro` is the system's."""
 
 SUBJECTS_SCHEMA = pl.Schema(
     {
@@ -57,6 +58,12 @@ def built_subjects(assets: pl.DataFrame) -> pl.DataFrame:
             *(built(name, "technology", assets.filter(technology=name)) for name in TECHNOLOGIES),
         ]
     )
+
+
+def built_hydro_assets(assets: pl.DataFrame) -> list[str]:
+    """The largest first."""
+    built = assets.filter(pl.col("technology") == HYDRO, pl.col("capacity_mw") > 0)
+    return built.sort(-pl.col("capacity_mw"), "asset_id")["asset_id"].to_list()
 
 
 def subject_totals(subjects: pl.DataFrame) -> pl.DataFrame:

@@ -9,6 +9,7 @@ import polars as pl
 from analytics.core.arrays import Floats
 from analytics.core.findings import ALL, Findings, NoAnswerError
 from analytics.core.names import fitting_names
+from analytics.core.subjects import HYDRO
 from analytics.portfolios.feasible_set import FeasibleSet
 from analytics.portfolios.settings import GroupLimit, PortfolioSettings
 from analytics.portfolios.shadow_prices import ShadowPrices
@@ -62,6 +63,12 @@ def asset_bounds(
             f"{asset_id} is kept as built, which is above its potential_mw. Raise that, as it "
             "includes what is built.",
         )
+    for asset_id in assets.filter(~allowed, floor == 0, technology=HYDRO)["asset_id"]:
+        message = (
+            f"{asset_id} is left out of the frontiers, as a larger plant gets no more water. To "
+            "scale it all the same, add hydro to `technologies`."
+        )
+        findings.note(asset_id, "left_out", message, "info")
     ceiling = pl.max_horizontal(floor, pl.when(allowed).then(potential).otherwise(0.0))
     bounded = assets.with_columns(floor_mw=floor, ceiling_mw=ceiling)
     # Sorted, so that ties break the same way whatever the order of the study file.

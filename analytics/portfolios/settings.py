@@ -44,7 +44,7 @@ class OutOfSample(Switchable):
 class GroupLimit(Settings):
     """Bounds on the capacity of the assets that fit all of `technology`, `region` and `assets`."""
 
-    technology: Literal["wind", "solar"] | None = None
+    technology: Literal["wind", "solar", "hydro"] | None = None
     """The technology of the group's assets. Default: any."""
     region: str | None = None
     """Their region. Default: any."""
@@ -82,7 +82,7 @@ class PortfolioSettings(Settings):
     """The shares of that demand to supply, with a frontier for each. [] solves none."""
     points: int = Field(default=10, ge=2, le=200)
     """The portfolios on each frontier, from the least capacity to the least volatility."""
-    technologies: tuple[Literal["wind", "solar"], ...] = Field(
+    technologies: tuple[Literal["wind", "solar", "hydro"], ...] = Field(
         default=("wind", "solar"), min_length=1
     )
     """The technologies whose assets may enter a frontier."""

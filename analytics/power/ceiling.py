@@ -41,6 +41,8 @@ def note_moving_ceiling(
 
     `factors` has the column `capacity_mw` if it was divided by one.
     """
+    if plant.technology == "hydro":  # a run of dry years lowers its peaks too
+        return None
     if factors.is_empty() or (step_hours := usual_step_minutes(factors) / 60) > _LONGEST_STEP_HOURS:
         return None
     months = _monthly_peaks(factors, calendar)

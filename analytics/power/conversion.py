@@ -17,6 +17,7 @@ from analytics.power.daylight import note_clock_moves
 from analytics.power.gaps import fill_gaps, note_fills
 from analytics.power.intervals import means_over
 from analytics.power.meters import metered_capacity_factors
+from analytics.power.river import river_capacity_factors
 from analytics.power.settings import Plant
 from analytics.power.validity import valid_part, without_leading_zeros
 from analytics.power.wind import note_wind_warnings, wind_model
@@ -47,6 +48,8 @@ class Conversion:
         if self.plant.technology == "solar":
             name = getattr(self.plant, self.plant.basis)
             note_clock_moves(self.asset_id, name, self._valid(self.plant.basis), self.findings)
+        if self.plant.follows_river:
+            return self._from_river()
         is_rescaled = self.plant.basis == "capacity_factor" and self.plant.metered_capacity_mw
         if self.plant.basis == "generation" or is_rescaled:
             meter = self._meter()
@@ -77,6 +80,14 @@ class Conversion:
         filled = fill_gaps(series, self.plant.fill_gaps)
         note_fills(self.asset_id, getattr(self.plant, key), filled, self.findings)
         return filled
+
+    def _from_river(self) -> pl.DataFrame:
+        """Its leading zeros count, since a dry bed is weather."""
+        river = self._filled(self._valid(self.plant.basis), self.plant.basis)
+        factors = river_capacity_factors(self.asset_id, self.plant, river, self.findings)
+        if factors.height:
+            self._note_low_output(factors)
+        return factors.with_columns(clipped=False)
 
     def _meter(self) -> pl.DataFrame:
         key = "generation" if self.plant.generation is not None else "capacity_factor"

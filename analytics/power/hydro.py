@@ -38,27 +38,38 @@ def _possible_power(value: float) -> float:
     return value
 
 
+def check_conversion(
+    head_m: float | None, efficiency: float | None, mw_per_m3s: float | None
+) -> None:
+    if mw_per_m3s is None and head_m is None:
+        raise ValueError("a discharge needs a conversion to MW: add head_m, or mw_per_m3s")
+    if mw_per_m3s is not None and (head_m or efficiency):
+        raise ValueError(
+            "mw_per_m3s already holds the head and the efficiency: give it alone, or give "
+            "head_m and efficiency"
+        )
+
+
+Head = Annotated[float, Field(gt=0, le=_HIGHEST_HEAD_M)]
+Efficiency = Annotated[float, AfterValidator(_efficiency)]
+SpecificPower = Annotated[float, Field(ge=0), AfterValidator(_possible_power)]
+
+
 class Catchment(Settings):
     """What a m3/s yields in all the plants that it passes."""
 
-    head_m: float | None = Field(default=None, gt=0, le=_HIGHEST_HEAD_M)
+    head_m: Head | None = None
     """The fall through those plants, added up."""
-    efficiency: Annotated[float, AfterValidator(_efficiency)] | None = None
+    efficiency: Efficiency | None = None
     """The share of the falling water's power that becomes electricity. Default: 0.9."""
-    mw_per_m3s: Annotated[float, Field(ge=0), AfterValidator(_possible_power)] | None = None
+    mw_per_m3s: SpecificPower | None = None
     """Their output for each m3/s, in place of a head and an efficiency."""
     max_m3s: float | None = Field(default=None, gt=0)
     """The most that can be taken in; the rest flows past. Default: no limit."""
 
     @model_validator(mode="after")
     def _has_one_conversion(self) -> Self:
-        if self.mw_per_m3s is None and self.head_m is None:
-            raise ValueError("a discharge needs a conversion to MW: add head_m, or mw_per_m3s")
-        if self.mw_per_m3s is not None and (self.head_m or self.efficiency):
-            raise ValueError(
-                "mw_per_m3s already holds the head and the efficiency: give it alone, or give "
-                "head_m and efficiency"
-            )
+        check_conversion(self.head_m, self.efficiency, self.mw_per_m3s)
         return self
 
     @property

@@ -3,26 +3,30 @@
 import re
 from collections.abc import Container
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from analytics.core.settings import Settings
 from analytics.power.gaps import GapFill
+from analytics.power.hydro import Catchment, Efficiency, Head, SpecificPower, check_conversion
 from analytics.power.turbines import known_turbine
 
-Basis = Literal["capacity_factor", "wind_speed", "irradiance", "generation"]
+Basis = Literal["capacity_factor", "wind_speed", "irradiance", "inflow", "discharge", "generation"]
 
 _QUANTITIES = {
     "capacity_factor": "capacity_factor",
     "wind_speed": "wind_speed",
     "irradiance": "irradiance",
+    "inflow": "inflow",
+    "discharge": "discharge",
     "generation": "generation",
     "direct_normal_irradiance": "irradiance",
     "diffuse_irradiance": "irradiance",
     "temperature": "temperature",
 }
-_BASES: tuple[Basis, ...] = ("capacity_factor", "wind_speed", "irradiance", "generation")
+_BASES: tuple[Basis, ...] = get_args(Basis)
+_WEATHER_OF = {"wind": ("wind_speed",), "solar": ("irradiance",), "hydro": ("inflow", "discharge")}
 _WIND_KEYS = (
     "measured_at_m",
     "hub_height_m",
@@ -46,13 +50,18 @@ _SOLAR_KEYS = (*_SKY_KEYS, "irradiance_on", "dc_ac_ratio", "temperature_coeffici
 _GOES_WITH = {
     **dict.fromkeys(_WIND_KEYS, ("wind_speed",)),
     **dict.fromkeys(_SOLAR_KEYS, ("irradiance",)),
-    **dict.fromkeys(["temperature", "losses"], ("wind_speed", "irradiance")),
-    "metered_capacity_mw": ("generation", "capacity_factor"),
+    **dict.fromkeys(Catchment.model_fields, ("discharge",)),
+    "temperature": ("wind_speed", "irradiance"),
+    "losses": ("wind_speed", "irradiance", "inflow", "discharge"),
+    "metered_capacity_mw": ("generation", "capacity_factor", "inflow", "discharge"),
 }
 _RIVALS = (
     ("capacity_factor", "wind_speed"),
     ("capacity_factor", "irradiance"),
     ("capacity_factor", "generation"),
+    ("capacity_factor", "inflow"),
+    ("capacity_factor", "discharge"),
+    ("inflow", "discharge"),
     ("turbine", "power_curve"),
     ("shear_exponent", "roughness_length_m"),
 )
@@ -117,8 +126,8 @@ Tracking = Annotated[Literal["fixed", "single_axis", "dual_axis"], BeforeValidat
 
 
 class Plant(Settings):
-    technology: Annotated[Literal["wind", "solar"], BeforeValidator(_word)]
-    """wind or solar."""
+    technology: Annotated[Literal["wind", "solar", "hydro"], BeforeValidator(_word)]
+    """wind, solar, or hydro for a metered or run-of-river plant."""
     capacity_mw: Megawatts = 0
     """The capacity that is built; 0 for a candidate site."""
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
@@ -132,12 +141,16 @@ class Plant(Settings):
     """The series of wind speed from which its output is modelled."""
     irradiance: str | None = None
     """The series of global irradiance from which its output is modelled."""
+    inflow: str | None = None
+    """The series of the power in a hydro plant's river. Its output is that, up to its capacity."""
+    discharge: str | None = None
+    """The same in m3/s, with head_m or mw_per_m3s."""
     generation: str | None = None
     """The series of its meter. Beside wind_speed or irradiance, the model is calibrated to it."""
     metered_capacity_mw: Capacities | None = None
     """The MW behind the meter, or the MW from each date on. Default: capacity_mw.
 
-    A capacity_factor is taken as a share of the largest of them.
+    A capacity_factor is taken as a share of the largest of them, and a river is capped at that.
     """
     extend_from: str | None = None
     """A longer asset, or a series of weather or capacity factors, that predicts what it lacks."""
@@ -153,7 +166,7 @@ class Plant(Settings):
     temperature: str | None = None
     """The series of air temperature, for the air's density or the panels' heat."""
     losses: Annotated[float, Field(ge=0, lt=1)] | None = None
-    """The share of modelled output that is lost. Default: 0 for wind, 0.14 for solar."""
+    """The share of modelled output that is lost. Default: 0.14 for solar, and else 0."""
 
     measured_at_m: Height | None = None
     """The height of wind_speed. Default: the hub's, with a warning."""
@@ -193,6 +206,24 @@ class Plant(Settings):
     temperature_coefficient: Annotated[float, Field(ge=-0.01, le=0)] = -0.0037
     """The change of output, as a share, for each °C of the cells."""
 
+    head_m: Head | None = None
+    """The fall through a hydro plant."""
+    efficiency: Efficiency | None = None
+    """The share of the falling water's power that becomes electricity. Default: 0.9."""
+    mw_per_m3s: SpecificPower | None = None
+    """Its output for each m3/s, in place of a head and an efficiency."""
+    max_m3s: Annotated[float, Field(gt=0)] | None = None
+    """The most that its turbines take. Default: what gives its capacity."""
+
+    @property
+    def follows_river(self) -> bool:
+        """Whether its output is modelled from inflow or discharge."""
+        return self.inflow is not None or self.discharge is not None
+
+    @property
+    def catchment(self) -> Catchment:
+        return Catchment(**{key: getattr(self, key) for key in Catchment.model_fields})
+
     @property
     def basis(self) -> Basis:
         """The key of the series that its output follows."""
@@ -227,6 +258,8 @@ class Plant(Settings):
                 "generation needs the capacity behind the meter. Give capacity_mw, or "
                 "metered_capacity_mw."
             )
+        if self.follows_river:
+            _check_river(self, any(capacities_mw))
         if self.metered_capacity_mw and not any(capacities_mw):
             raise ValueError("metered_capacity_mw is 0 on every date. Give it some MW.")
         if self.valid_from and self.valid_to and self.valid_to < self.valid_from:
@@ -235,13 +268,13 @@ class Plant(Settings):
 
 
 def _check_kind(plant: Plant, given: set[str]) -> None:
-    own, foreign = "wind_speed", "irradiance"
-    if plant.technology == "solar":
-        own, foreign = foreign, own
-    if foreign in given:
-        raise ValueError(
-            f"a {plant.technology} asset takes {own}, not {foreign}. Correct that or technology."
-        )
+    own = " or ".join(_WEATHER_OF[plant.technology])
+    for technology, keys in _WEATHER_OF.items():
+        if technology != plant.technology and (foreign := sorted(given.intersection(keys))):
+            raise ValueError(
+                f"a {plant.technology} asset takes {own}, not {foreign[0]}. Correct that or "
+                "technology."
+            )
     if given.isdisjoint(_BASES):
         raise ValueError(f"it names no series. Add capacity_factor, {own} or generation.")
     for first, second in _RIVALS:
@@ -263,6 +296,21 @@ def _check_wind(plant: Plant, given: set[str]) -> None:
     lowest_m = min(plant.measured_at_m or 0, plant.hub_height_m or 0)
     if plant.roughness_length_m and plant.roughness_length_m >= lowest_m:
         raise ValueError("roughness_length_m must be below both heights. Grass has about 0.03.")
+
+
+def _check_river(plant: Plant, has_capacity: bool) -> None:
+    if plant.generation is not None:
+        raise ValueError(
+            f"generation and {plant.basis} do the same job. To lengthen a meter's record with its "
+            "river, keep generation and name the river in extend_from."
+        )
+    if not has_capacity:
+        raise ValueError(
+            f"{plant.basis} needs the capacity at which output is capped. Give capacity_mw or, "
+            "for a plant that is not built, metered_capacity_mw."
+        )
+    if plant.discharge is not None:
+        check_conversion(plant.head_m, plant.efficiency, plant.mw_per_m3s)
 
 
 def _check_solar(plant: Plant, given: set[str]) -> None:

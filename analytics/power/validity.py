@@ -14,7 +14,8 @@ _ZERO = 0.001
 """An idle meter is seldom at exactly 0."""
 _LONG_RUN_HOURS = 7 * 24
 _DARK_NOON_ZENITH_DEGREES = 85
-_DARK_CAPACITY_FACTOR = 0.005
+_IDLE_CAPACITY_FACTOR = {"solar": 0.005, "hydro": 0.1}
+"""A dry season comes earlier in one year than in the next."""
 _YEAR = np.timedelta64(365, "D")
 
 
@@ -56,22 +57,22 @@ def without_leading_zeros(
 
 
 def _is_long(zeros: pl.DataFrame, series: pl.DataFrame, plant: Plant) -> bool:
-    """Whether a run of zeros is longer than a calm or a polar night explains."""
+    """Whether a run of zeros is longer than a calm, a polar night or a dry season explains."""
     hours = interval_hours(zeros)
     if hours.sum() < _LONG_RUN_HOURS:
         return False
     if plant.technology == "wind":
         return True
-    if plant.latitude is None:
-        return not _is_dark_every_year(zeros, series)
+    if plant.technology == "hydro" or plant.latitude is None:
+        return not _is_idle_every_year(zeros, series, _IDLE_CAPACITY_FACTOR[plant.technology])
     day = zeros["start_utc"].dt.ordinal_day().to_numpy() + hours / 48
     declination_degrees = 23.45 * np.sin(2 * np.pi * (284 + day) / 365)
     is_lit = np.abs(plant.latitude - declination_degrees) < _DARK_NOON_ZENITH_DEGREES
     return bool(hours[is_lit].sum() >= _LONG_RUN_HOURS)
 
 
-def _is_dark_every_year(zeros: pl.DataFrame, series: pl.DataFrame) -> bool:
+def _is_idle_every_year(zeros: pl.DataFrame, series: pl.DataFrame, idle: float) -> bool:
     start, end = zeros["start_utc"].to_numpy()[0], zeros["end_utc"].to_numpy()[-1]
     others = pl.concat([within(series, start + shift, end + shift) for shift in (-_YEAR, _YEAR)])
     is_seasonal = bool(end - start < _YEAR / 2)
-    return is_seasonal and others.height > 0 and mean_value(others) < _DARK_CAPACITY_FACTOR
+    return is_seasonal and others.height > 0 and mean_value(others) < idle

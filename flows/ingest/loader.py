@@ -3,7 +3,7 @@
 import traceback
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from flows.engine.freshness import FRESH
 from flows.engine.run import Run
@@ -11,6 +11,7 @@ from flows.messages.wording import some_of
 from flows.study.names import name_problem
 from warehouse.errors import SourceError
 from warehouse.quality import Validated, validate
+from warehouse.sources.entries.captures import match
 from warehouse.sources.reading.series import ReadSeries
 from warehouse.sources.services.access import Secrets
 from warehouse.sources.services.web import Web
@@ -79,9 +80,18 @@ class Loader(ABC):
             "stays in inputs, and no analysis reads it."
         )
 
+    def _with_technology(self, series: ReadSeries) -> ReadSeries:
+        """What is a fault in a wind farm's meter is natural in a hydro plant's."""
+        is_hydro_output = any(
+            match(name, series.series_id) is not None
+            for asset in self.run.study.assets.values()
+            if asset.technology == "hydro" and (name := asset.generation or asset.capacity_factor)
+        )
+        return replace(series, is_hydro_output=is_hydro_output)
+
     def validated(self, series: Sequence[ReadSeries], is_dry: bool = False) -> list[Validated]:
         """Record each check, except in a dry run. Raises `SourceError` if any fails."""
-        results = validate(series)
+        results = validate([self._with_technology(read) for read in series])
         rows = [
             {
                 "series_id": result.series_id,

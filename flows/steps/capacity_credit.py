@@ -3,6 +3,7 @@
 from analytics.adequacy import CapacityCreditSettings, analyse_capacity_credit
 from analytics.core.findings import Findings
 from analytics.core.settings import Settings
+from analytics.core.subjects import built_hydro_assets
 from flows.scenarios.scenario import Scenario
 from flows.steps.capacity_credit_headlines import credit_headlines
 from flows.steps.capacity_credit_plant import plant_rows
@@ -27,9 +28,7 @@ def _needs(scenario: Scenario) -> Needs[CapacityCreditRequest]:
         region.hydro or region.reservoirs or region.stores or region.thermal_units
         for region in regions
     ):
-        raise UnsupportedError(
-            "It has nothing to judge: add system.thermal_units, or a wind or solar asset."
-        )
+        raise UnsupportedError("It has nothing to judge: add system.thermal_units, or an asset.")
     request = power_system_request(scenario)
     return Needs(
         CapacityCreditRequest(
@@ -49,6 +48,13 @@ def _run(inputs: Inputs[CapacityCreditRequest]) -> Findings:
         system, request.analysis, inputs.calendar, inputs.seed, threads=inputs.threads
     )
     findings.tables[system_plant.name] = plant_rows(system)
+    for asset_id in built_hydro_assets(inputs.assets):
+        message = (
+            f"{asset_id} supplies what its record says, and is not dispatched. It counts with wind "
+            "and solar, so it stays in the cases without hydro. For a plant with a lake, use "
+            "system.hydro instead."
+        )
+        findings.note(asset_id, "hydro_asset_not_dispatched", message, "info")
     for subject_id, code, severity, message in preparation.notes.rows():
         findings.note(subject_id, code, message, severity)
     return findings

@@ -19,7 +19,7 @@ _EXTENDED = "extended"
 
 def _needs(scenario: Scenario) -> Needs[EnergyYieldSettings]:
     if not scenario.asset_ids:
-        raise UnsupportedError("Yield needs a wind or solar asset. Add one under `assets`.")
+        raise UnsupportedError("Yield needs an asset. Add one under `assets`.")
     settings = scenario.settings(_NAME, EnergyYieldSettings)
     return Needs(
         settings,

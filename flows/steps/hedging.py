@@ -24,7 +24,7 @@ def hedging_settings(scenario: Scenario) -> HedgingSettings:
 
 def hedging_needs(scenario: Scenario) -> Needs[HedgingRequest]:
     if not scenario.asset_ids:
-        raise UnsupportedError("Hedging needs a wind or solar asset. Add one under `assets`.")
+        raise UnsupportedError("Hedging needs an asset. Add one under `assets`.")
     settings, unit = hedging_settings(scenario), MWH
     if "price_per_mwh" in settings.model_fields_set:
         unit = scenario.currency(settings.price_series) or MONEY

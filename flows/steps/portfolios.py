@@ -43,7 +43,7 @@ def portfolio_settings(scenario: Scenario) -> PortfolioSettings:
 
 def _needs(scenario: Scenario) -> Needs[PortfolioRequest]:
     if not scenario.asset_ids:
-        raise UnsupportedError("Portfolios need wind or solar assets. Add some under `assets`.")
+        raise UnsupportedError("Portfolios need assets. Add some under `assets`.")
     settings = portfolio_settings(scenario)
     sets_target = settings.penetrations and settings.annual_demand_mwh is None
     demand = demand_of(scenario) if sets_target or "net_load_ramps" in settings.objectives else {}

@@ -5,11 +5,14 @@ import polars as pl
 
 from analytics.core.arrays import HOURS_PER_YEAR
 from analytics.core.findings import Findings
+from analytics.core.names import listed
 from analytics.core.settings import Settings
+from analytics.core.subjects import built_hydro_assets
 from analytics.power.analysis import convert_assets
 from analytics.power.settings import Plant
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
+from flows.steps.system_series import hydro_of, series_behind
 from warehouse.tables import power
 from warehouse.tables.power import TABLES
 
@@ -18,24 +21,48 @@ _MOST_HEADLINES = 3
 
 class PowerRequest(Settings):
     assets: dict[str, Plant]
+    beside_system_hydro: dict[str, list[str]] = {}
+    """Where the system has hydro too, each built hydro asset, with the series that both read."""
 
 
 def _needs(scenario: Scenario) -> Needs[PowerRequest]:
     assets = {name: _unsized(asset) for name, asset in scenario.asset_settings.items()}
     if not assets:
-        raise UnsupportedError("There are no wind or solar assets. Add some under `assets`.")
+        raise UnsupportedError("There are no assets. Add some under `assets`.")
     names = (name for asset in assets.values() for name in asset.series_read(assets))
-    return Needs(PowerRequest(assets=assets), series=list(dict.fromkeys(names)))
+    request = PowerRequest(assets=assets, beside_system_hydro=_beside_system_hydro(scenario))
+    return Needs(request, series=list(dict.fromkeys(names)))
+
+
+def _beside_system_hydro(scenario: Scenario) -> dict[str, list[str]]:
+    if not (waters := set(series_behind(hydro=hydro_of(scenario)))):
+        return {}
+    return {
+        name: sorted(waters.intersection(scenario.asset_settings[name].series_read(())))
+        for name in built_hydro_assets(scenario.assets)
+    }
+
+
+def _note_double_counting(asset_id: str, shared: list[str], findings: Findings) -> None:
+    reason = f" Both read {listed(shared)}." if shared else ""
+    findings.note(
+        asset_id,
+        "hydro_counted_twice",
+        f"{asset_id} is added to the system's hydro, so adequacy counts its water twice if that "
+        f"includes it.{reason} Unless they are different plants, keep it in one place.",
+    )
 
 
 def _unsized(plant: Plant) -> Plant:
-    """Only a meter needs a plant's size, so scenarios that change sizes share this step's work."""
-    is_needed = plant.generation is not None and plant.metered_capacity_mw is None
+    """Only a meter or a river needs a size, so scenarios that change sizes share this step."""
+    is_needed = (plant.generation or plant.follows_river) and plant.metered_capacity_mw is None
     return plant if is_needed else plant.model_copy(update={"capacity_mw": 0})
 
 
 def _run(inputs: Inputs[PowerRequest]) -> Findings:
     findings = convert_assets(inputs.settings.assets, inputs.series, inputs.calendar)
+    for asset_id, shared in inputs.settings.beside_system_hydro.items():
+        _note_double_counting(asset_id, shared, findings)
     model_ids, models = {}, {}
     if (modelled := findings.tables.get(power.modelled_capacity_factors.name)) is not None:
         for rows in _by_asset(modelled):

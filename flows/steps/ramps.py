@@ -30,9 +30,7 @@ class RampRequest(Settings):
 def _needs(scenario: Scenario) -> Needs[RampRequest]:
     demand = demand_of(scenario)
     if not scenario.asset_ids and not demand:
-        raise UnsupportedError(
-            "Ramps need wind or solar assets, or demand. Add `assets` or `system.demand`."
-        )
+        raise UnsupportedError("Ramps need assets, or demand. Add `assets` or `system.demand`.")
     series = series_behind(demand)
     if scenario.asset_ids:
         # Asking for demand that has never loaded would fail the assets' ramps too.

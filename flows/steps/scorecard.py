@@ -43,7 +43,7 @@ def scorecard_of(steps: Sequence[Step[Any]]) -> Step[ScorecardRequest]:
 
 def _needs(steps: Sequence[Step[Any]], scenario: Scenario) -> Needs[ScorecardRequest]:
     if not scenario.asset_ids:
-        raise UnsupportedError("The scorecard needs wind or solar assets. Add some under `assets`.")
+        raise UnsupportedError("The scorecard needs assets. Add some under `assets`.")
     owners = {table: step.name for step in steps for table in step.tables if roles_of(table).scores}
     request = ScorecardRequest(
         owners={table.name: name for table, name in owners.items()},

@@ -106,7 +106,7 @@ class StudyFile(Settings):
     sources: list[Source] = []
     """The files to read and the services to pull."""
     assets: Assets = {}
-    """The wind and solar sites by name, or a table of them."""
+    """The wind, solar and hydro sites by name, or a table of them."""
     system: System = System()
     """Demand, the thermal fleet, hydro and stores, in one region or in several with their links."""
     analyses: Analyses | None = None

@@ -18,7 +18,7 @@ from warehouse.sources.services import Feed
 RESERVED = ("as_built", "wind", "solar", "hydro", "net_load", "min_variance", "all")
 _TEST_PREFIXES = ("refit_", "equal_shares_")
 """Of the mixes that the out-of-sample test lists beside the given portfolios."""
-_EXTENDING = ("capacity_factor", "wind_speed", "irradiance")
+_EXTENDING = ("capacity_factor", "wind_speed", "irradiance", "inflow", "discharge")
 
 
 @dataclass(frozen=True)

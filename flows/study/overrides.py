@@ -1,5 +1,6 @@
 """A scenario's overrides, laid over what the study says."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -68,5 +69,10 @@ def merged_asset(asset: Asset, overrides: object) -> object:
     ):
         is_resized = result.get("capacity_mw") != asset.capacity_mw
         if is_resized and asset.metered_capacity_mw is None:
+            result.setdefault("metered_capacity_mw", asset.capacity_mw)
+    # A closed plant is still a site, whose river needs a cap.
+    if isinstance(result, dict) and asset.follows_river:
+        is_closed = re.fullmatch(r"0*\.?0*", str(result.get("capacity_mw", "")))
+        if is_closed:
             result.setdefault("metered_capacity_mw", asset.capacity_mw)
     return result

@@ -39,7 +39,7 @@ SELECT
     CAST(d.scenario AS VARCHAR) AS scenario,  -- The scenario; base is the study without overrides.
     CAST(d.asset_id AS VARCHAR) AS asset_id,  -- The asset.
     CAST(d.day AS DATE) AS day,  -- The date on the study's clock.
-    CAST(a.technology AS VARCHAR) AS technology,  -- wind or solar.
+    CAST(a.technology AS VARCHAR) AS technology,  -- wind, solar or hydro.
     CAST(a.region AS VARCHAR) AS region,  -- The group of sites that it belongs to.
     CAST(d.mean AS DOUBLE) AS capacity_factor,  -- Mean output over capacity, in the time with data. [0..1]
     CAST(d.mean * d.hours * a.capacity_mw AS DOUBLE) AS energy_mwh,  -- What the capacity that is built now gives in that time. [MWh]

@@ -8,7 +8,7 @@ SELECT
     CAST(d.scenario AS VARCHAR) AS scenario,  -- The scenario; base is the study without overrides.
     CAST(d.asset_id AS VARCHAR) AS asset_id,  -- The asset.
     CAST(m.month_start AS DATE) AS month_start,  -- The month's first day on the study's clock.
-    CAST(d.technology AS VARCHAR) AS technology,  -- wind or solar.
+    CAST(d.technology AS VARCHAR) AS technology,  -- wind, solar or hydro.
     CAST(d.region AS VARCHAR) AS region,  -- The group of sites that it belongs to.
     CAST(sum(d.capacity_factor * d.hours) / sum(d.hours) AS DOUBLE) AS capacity_factor,  -- Mean output over capacity, in the time with data. [0..1]
     CAST(sum(d.energy_mwh) AS DOUBLE) AS energy_mwh,  -- What the capacity that is built now gives in that time. [MWh]

@@ -17,6 +17,7 @@ WITH described AS (
         sum(capacity_mw) AS capacity_mw
     FROM inputs.assets WHERE capacity_mw > 0
     GROUP BY GROUPING SETS ((scenario), (scenario, technology))
+    HAVING technology IS DISTINCT FROM 'hydro'
     UNION ALL BY NAME
     SELECT
         4 AS preference, scenario, subject_id, capacity_mw, nullif(region_id, 'system') AS region,

@@ -111,7 +111,7 @@ def test_a_study_with_nothing_to_analyse_has_a_report_that_says_why(tmp_path):
     (tmp_path / "study.yaml").write_text("timezone: UTC\nanalyses: {ramps: {}}\n")
     tailrace("refresh", tmp_path)
 
-    assert "Ramps need wind or solar assets, or demand" in words(tmp_path, "findings")
+    assert "Ramps need assets, or demand" in words(tmp_path, "findings")
 
 
 def test_a_report_that_fails_is_a_warning_and_takes_the_old_one_away(light_study, monkeypatch):

@@ -61,3 +61,8 @@ SHARE_OF_RESERVOIR = replace(
     PHYSICAL_LIMITS["stored_energy"], high=1, full_scale=4, full_scale_peaks=0
 )
 """In a flood, a lake stands well above its full level."""
+
+
+def of_hydro_plant(limits: PhysicalLimits) -> PhysicalLimits:
+    """It may run flat out or stand dry for a season, and start and stop at will."""
+    return replace(limits, steady_hours=200 * 24, level_factor=100, surge=20, dip=20)

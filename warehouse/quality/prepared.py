@@ -8,7 +8,12 @@ import numpy as np
 import polars as pl
 
 from warehouse.quality.axis import HOUR, Axes, Axis
-from warehouse.quality.limits import PHYSICAL_LIMITS, SHARE_OF_RESERVOIR, PhysicalLimits
+from warehouse.quality.limits import (
+    PHYSICAL_LIMITS,
+    SHARE_OF_RESERVOIR,
+    PhysicalLimits,
+    of_hydro_plant,
+)
 from warehouse.quality.stretches import Floats, Rows
 from warehouse.sources.entries.quantities import Unit, find_unit, is_share_of_reservoir, to_stored
 from warehouse.sources.reading.series import ReadSeries
@@ -28,7 +33,8 @@ class PreparedSeries:
     def limits(self) -> PhysicalLimits:
         if is_share_of_reservoir(self.series.quantity, self.series.unit):
             return SHARE_OF_RESERVOIR
-        return PHYSICAL_LIMITS[self.series.quantity]
+        limits = PHYSICAL_LIMITS[self.series.quantity]
+        return of_hydro_plant(limits) if self.series.is_hydro_output else limits
 
     @cached_property
     def peak(self) -> float:

@@ -74,7 +74,12 @@ riskiest_weeks = result_table(
     *interval(),
     column("weather_year", INTEGER, WEATHER_YEAR),
     column("demand_mw", NUMBER, "Demand.", "MW"),
-    column("wind_and_solar_mw", NUMBER, "Wind and solar output, before curtailment.", "MW"),
+    column(
+        "wind_and_solar_mw",
+        NUMBER,
+        "Wind, solar and any hydro assets, before curtailment.",
+        "MW",
+    ),
     column("run_of_river_mw", NUMBER, "The series hydro.run_of_river.", "MW"),
     column("hydro_mw", NUMBER, "The reservoir plant, its must-run share included.", "MW"),
     column("storage_mw", NUMBER, "Output of all stores. Negative while they charge.", "MW"),

@@ -73,10 +73,10 @@ revisions = table(
 assets = table(
     "inputs",
     "assets",
-    "The wind and solar sites of the study, built or not.",
+    "The wind, solar and hydro sites of the study, built or not.",
     scenario_key(),
     key("asset_id", TEXT, "The asset's name in the study."),
-    column("technology", TEXT, "wind or solar."),
+    column("technology", TEXT, "wind, solar or hydro."),
     column("capacity_mw", NUMBER, "The capacity that is built.", "MW"),
     column("potential_mw", NUMBER, "The most that could be built; NULL if unlimited.", "MW"),
     column("region", TEXT, "The group of sites that it belongs to."),

@@ -39,7 +39,9 @@ asset_records = table(
     "Where each asset's capacity factors come from, and the span that counts.",
     scenario_key(),
     asset_key(),
-    column("basis", TEXT, "capacity_factor, wind_speed, irradiance or generation."),
+    column(
+        "basis", TEXT, "capacity_factor, wind_speed, irradiance, inflow, discharge or generation."
+    ),
     column("series_id", TEXT, "The series that holds its capacity factors; NULL if derived."),
     column(
         "model_id", INTEGER, "Its rows in modelled_capacity_factors; NULL if a series has them."

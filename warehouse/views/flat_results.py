@@ -24,7 +24,7 @@ _OF_SUBJECT = [
 ]
 _OF_MEMBER = [
     ("a.asset_key", "VARCHAR", "asset_key", "The member's row in bi.assets."),
-    ("a.technology", "VARCHAR", "technology", "The member's technology: wind or solar."),
+    ("a.technology", "VARCHAR", "technology", "The member's technology: wind, solar or hydro."),
     ("a.region", "VARCHAR", "region", "The member's region."),
     ("a.latitude", "DOUBLE", "latitude", "The member's place north of the equator. [degrees]"),
     ("a.longitude", "DOUBLE", "longitude", "Its place east of Greenwich. [degrees]"),

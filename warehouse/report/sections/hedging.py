@@ -10,7 +10,7 @@ from warehouse.report.revenue_terms import RevenueTerms
 from warehouse.report.sections.factors import factor_charts, loading_charts
 from warehouse.report.sections.lead import in_words, lead_subject
 from warehouse.report.sections.strategies import STRATEGIES, by_strategy
-from warehouse.report.style import BLUE, GREEN, ORANGE, axis
+from warehouse.report.style import BLUE, GREEN, ORANGE, SKY, axis
 
 _MEANS = """
     SELECT subject_id, strategy, technology,
@@ -55,6 +55,7 @@ def _risk_and_yield(rows: pl.DataFrame, subject: str, terms: RevenueTerms) -> Ch
     kinds = [
         ("Wind sites", rows.filter(technology="wind"), BLUE, "circle", 8),
         ("Solar sites", rows.filter(technology="solar"), ORANGE, "square", 8),
+        ("Hydro plants", rows.filter(technology="hydro"), SKY, "triangle-up", 8),
         (
             "As built" if subject == "as_built" else marks.shortened(subject),
             mixes.filter(pl.col("subject_id") == subject),

@@ -17,7 +17,7 @@ _RISKS = {
     "cvar_frontier": ("fall_cvar_pu", "CVaR of one-hour falls", "% of capacity", 100),
 }
 _SITE_COLOURS = [colour for colour in COLOURS if colour != GREY]
-_REST = {"wind": "#8C96A5", "solar": "#D3D8DF"}
+_REST = {"wind": "#8C96A5", "solar": "#D3D8DF", "hydro": "#5B6573"}
 
 
 def _charts(results: Results) -> Iterator[Chart]:

@@ -7,13 +7,14 @@ import polars as pl
 
 from warehouse.report.frontiers import MOST_DRAWN, dots, frontier_line, frontiers
 from warehouse.report.parts import Chart, Results, Section, Spec
-from warehouse.report.style import BLUE, GREY, ORANGE, axis
+from warehouse.report.style import BLUE, GREY, ORANGE, SKY, axis
 from warehouse.report.wording import frontier_name, subject_name
 
 _UNIT = "% of capacity"
 _SITE_MARKERS: dict[str, Spec] = {
     "wind": {"color": GREY},
     "solar": {"color": ORANGE, "symbol": "square"},
+    "hydro": {"color": SKY, "symbol": "triangle-up"},
 }
 
 _FALLS = """

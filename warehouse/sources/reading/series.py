@@ -42,6 +42,8 @@ class ReadSeries:
     locate: Callable[[datetime], list[str]] = field(repr=False, compare=False)
     """The places, such as "data/x.csv line 17", of the rows with the given start."""
     stamps: Stamps = "start"
+    is_hydro_output: bool = False
+    """Whether the study names it as a hydro asset's generation or capacity factor."""
 
 
 @dataclass(frozen=True)
