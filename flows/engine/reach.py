@@ -40,9 +40,7 @@ class Reach:
         if not ends:
             return None, None
         first_unread, day = calendar.local_date(max(past or ends)), timedelta(days=1)
-        months = 1
-        if self.period == "year":
-            months += (calendar.year_starts - first_unread.month - 1) % 12
+        months = 12 if self.period == "year" and first_unread.month == calendar.year_starts else 1
         return first_unread - day, add_months(first_unread, months) - day
 
     def shortened(self, records: Mapping[str, Row]) -> dict[str, Row]:
@@ -88,7 +86,8 @@ def long_run_reach(
     for name in spans.keys() & set(needs.series):
         end = of_series.get(name, spans[name][1])
         behind[name] = max(end, behind.get(name, end))
-    return Reach(of_series, of_assets, of_series | behind, "year" if needs.whole_years else "month")
+    read = {name: of_series[name] for name in needs.series if name in of_series}
+    return Reach(read, of_assets, of_series | behind, "year" if needs.whole_years else "month")
 
 
 def _ends(
