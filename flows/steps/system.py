@@ -194,6 +194,5 @@ STEP = Step(
     needs=_needs,
     run=_run,
     headlines=_headlines,
-    reads_to="today",
     prepares=True,
 )

@@ -50,7 +50,7 @@ analyses:
   ramps: {horizons_hours: [1]}
   inflow_risk: {seasons: {}}
 """
-LONG_RUN = {"ramps", "energy_yield", "inflow_risk", "portfolios", "scorecard"}
+LONG_RUN = {"system", "ramps", "energy_yield", "inflow_risk", "portfolios", "scorecard"}
 
 
 def weather():
