@@ -97,5 +97,6 @@ def keyed(table: Table, *patterns: str) -> Table:
 def with_power(table: Table, quantities: Mapping[str, str], currency: str) -> Table:
     """Quantities by pattern, for a publisher that writes MW and prices per MWh but says neither."""
     found = by_column(table.names, quantities)
-    units = {name: f"{currency}/MWh" if kind == "price" else "MW" for name, kind in found.items()}
+    others = {"price": f"{currency}/MWh", "stored_energy": "MWh"}
+    units = {name: others.get(kind, "MW") for name, kind in found.items()}
     return table.with_facts(quantities=found, units=units)

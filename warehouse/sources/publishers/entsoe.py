@@ -32,6 +32,7 @@ _QUANTITIES = {
 _BULK_QUANTITIES = {
     r"totalload(value|\[mw\])": "demand",
     r"actualgenerationoutput.*": "generation",
+    r"storedenergy(\[mwh\])?": "stored_energy",
     r"price(\[currency/mwh\])?": "price",
 }
 

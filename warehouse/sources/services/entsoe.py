@@ -1,4 +1,4 @@
-"""ENTSO-E's load, generation by type and day-ahead prices of a bidding zone."""
+"""ENTSO-E's load, generation by type, reservoir filling and day-ahead prices of a bidding zone."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -14,6 +14,7 @@ from warehouse.sources.services.feed import (
     MOST_PAGES,
     Days,
     Feed,
+    FeedSeries,
     KeyVariable,
     Values,
     too_many_pages,
@@ -23,6 +24,8 @@ from warehouse.sources.services.transport import ServiceError
 from warehouse.sources.services.web import Web
 
 _PRICE_PAGE = 100
+_FILLING = "reservoir_filling"
+_WEEK = 7 * DAY
 _REALISED = {"processType": "A16"}
 _PRODUCTION_TYPES = {
     "biomass": "B01",
@@ -49,12 +52,18 @@ class Entsoe(Feed):
     most_days = 365
     seconds_apart = 0.16
     needs_key = True
-    usual_variables = {"demand": "load", "price": "price", "generation": ""}
+    usual_variables = {
+        "demand": "load",
+        "price": "price",
+        "generation": "",
+        "stored_energy": _FILLING,
+    }
     known_variables = {
         "load": "load",
         "demand": "load",
         "price": "price",
         "prices": "price",
+        _FILLING: _FILLING,
         **_PRODUCTION_TYPES,
         **{f"B{number:02}": f"B{number:02}" for number in range(1, 26)},
     }
@@ -71,7 +80,9 @@ class Entsoe(Feed):
     @property
     def piece_days(self) -> int:
         """Load and generation allow one month, and some spans of 31 days count as more."""
-        return self.most_days if self.variables == ["price"] else 28
+        if self.variables == ["price"]:
+            return self.most_days
+        return self.most_days - _WEEK.days if set(self.variables) <= {"price", _FILLING} else 28
 
     def credentials(self, key: str) -> Secrets:
         return Secrets((key,), headers={"SECURITY_TOKEN": key})
@@ -86,6 +97,8 @@ class Entsoe(Feed):
         for variable in self.variables:
             if variable == "price":
                 parts = self._in_one_currency(web, days)
+            elif variable == _FILLING:
+                parts = self._filling(web, days)
             elif variable == "load":
                 asked = {"documentType": "A65", "outBiddingZone_Domain": self.area}
                 parts = documents.powers(documents.time_series(web, asked | _REALISED | period))
@@ -98,6 +111,22 @@ class Entsoe(Feed):
                     if documents.produces(time_series, variable)
                 )
             yield from ((variable, part) for part in parts)
+
+    def _check_series(self, name: str, series: FeedSeries) -> None:
+        super()._check_series(name, series)
+        # MWh fits both, so a level could pass for a week's output.
+        if (self.variable_of(series) == _FILLING) != (series.quantity == "stored_energy"):
+            raise ValueError(
+                f"the variable {_FILLING} and the quantity stored_energy go only with each other. "
+                f"Correct {name}."
+            )
+
+    def _filling(self, web: Web, days: Days) -> Iterator[Values]:
+        """A week is the least that can be asked for, so the one in progress is asked for whole."""
+        asked = {"documentType": "A72", "in_Domain": self.area, **_REALISED}
+        period = _period(Days(days.first - _WEEK, days.stop))
+        for part in documents.levels(documents.time_series(web, asked | period)):
+            yield Values(part.frame.filter(part.frame["end_utc"].dt.date() > days.first), part.unit)
 
     def _in_one_currency(self, web: Web, days: Days) -> Iterator[Values]:
         for part in documents.prices(list(self._prices(web, days))):

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import cast
 from xml.etree.ElementTree import Element, fromstring
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
@@ -14,6 +15,7 @@ from warehouse.sources.services.web import Web
 
 _SEQUENCE = "classificationSequence_AttributeInstanceComponent.position"
 _MINUTES_IN = {"M": 1, "H": 60, "D": 1440}
+_EU_CLOCK = ZoneInfo("Europe/Brussels")
 _MOST_SLOTS = 600_000
 """A year of minutes. One point can stand for a whole period."""
 
@@ -49,6 +51,12 @@ def powers(found: Iterable[Element]) -> Iterator[Values]:
         if any(resolution.text == "P7D" for resolution in series.iter("resolution")):
             raise ValueError("it holds weekly stocks, such as a reservoir's filling")
         yield values(_slots(series, "quantity"), {"MAW": "MW"}.get(unit, unit))
+
+
+def levels(found: Iterable[Element]) -> Iterator[Values]:
+    """The energy in the reservoirs: a mean for each week."""
+    for series in found:
+        yield values(_slots(series, "quantity"), _text(series, "quantity_Measure_Unit.name"))
 
 
 def prices(found: Sequence[Element]) -> list[Values]:
@@ -92,13 +100,26 @@ def _slots(series: Element, name: str) -> Iterator[tuple[datetime, datetime, flo
             int(_text(point, "position")): float(_text(point, name))
             for point in period.findall("Point")
         }
-        if not max(points, default=0) <= (slots := (end - start) // step) <= _MOST_SLOTS:
+        clock = _clock(start, end, step)
+        first, last = (_moved(edge, UTC, clock) for edge in (start, end))
+        if not max(points, default=0) <= (slots := (last - first) // step) <= _MOST_SLOTS:
             raise ValueError(f"the points of the period from {start} do not fit it")
         value = None
         for slot in range(slots):
             value = points.get(slot + 1, value if holds else None)
             if value is not None:
-                yield start + slot * step, start + (slot + 1) * step, value
+                since, until = (_moved(first + n * step, clock, UTC) for n in (slot, slot + 1))
+                yield since, until, value
+
+
+def _clock(start: datetime, end: datetime, step: timedelta) -> tzinfo:
+    """Weeks run from local midnight. All of the EU changes its clocks at one instant."""
+    local = _moved(end, UTC, _EU_CLOCK) - _moved(start, UTC, _EU_CLOCK)
+    return _EU_CLOCK if step > timedelta(days=1) and not local % step else UTC
+
+
+def _moved(time: datetime, old: tzinfo, new: tzinfo) -> datetime:
+    return time if old is new else time.replace(tzinfo=old).astimezone(new).replace(tzinfo=None)
 
 
 def _text(element: Element, path: str) -> str:

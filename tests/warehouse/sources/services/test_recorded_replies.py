@@ -60,6 +60,26 @@ def test_entsoe_generation_is_not_what_the_plants_consume(server, play):
     assert produced.mean() > 10 * consumed.mean()
 
 
+def test_entsoe_reservoir_filling(server, play):
+    play("api/entsoe/reservoir_BG.xml")
+    frame = pulled(feed(server, "entsoe", "stored_energy", start="2023-07-01", end="2023-07-20"))
+    assert frame.rows() == [(datetime(2023, 7, 9, 21), datetime(2023, 7, 16, 21), 1909687.74)]
+
+
+def test_entsoe_weeks_follow_the_clock_change(server, play):
+    def spring(text):
+        return text.replace("2023-07-09T21", "2023-03-12T22").replace("07-16T21", "04-02T21")
+
+    play("api/entsoe/reservoir_BG.xml", spring)
+    frame = pulled(feed(server, "entsoe", "stored_energy", start="2023-03-01", end="2023-04-20"))
+    assert [f"{end:%m-%d %H}" for end in frame["end_utc"]] == ["03-19 22", "03-26 21", "04-02 21"]
+
+
+def test_entsoe_filling_is_no_output(server):
+    with pytest.raises(ValueError, match="go only with each other"):
+        feed(server, "entsoe", "generation", "reservoir_filling")
+
+
 def test_entsoe_no_data(server, play):
     play("api/entsoe/no_data_acknowledgement_http200.xml")
     assert reading(feed(server, "entsoe")).series == []
