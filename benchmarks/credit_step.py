@@ -1,4 +1,4 @@
-"""The demo's whole `capacity_credit` step beside that of release 0.1, each on its own demo.
+"""The demo's whole `capacity_credit` step beside that of release 0.1, both on that release's demo.
 
 Release 0.1 runs only the exact method there. The step is timed in a refresh that computes nothing
 else, with the kernels already compiled. It needs the git history.
@@ -23,10 +23,12 @@ ROOT = Path(__file__).parents[1]
 _WRITE = """
 from pathlib import Path
 from flows.demo import write_demo
-from flows.refresh import refresh
 write_demo(Path("."))
 study = Path("study.yaml")
 study.write_text(study.read_text("utf-8").partition("\\nscenarios:")[0], "utf-8")
+"""
+_FIRST = """
+from flows.refresh import refresh
 refresh(".", only=["power", "system", "portfolios", "capacity_credit"])
 """
 _AGAIN = "from flows.refresh import refresh; refresh('.', force=True, only=['capacity_credit'])"
@@ -35,10 +37,10 @@ _CREDITS = """SELECT credit_mw FROM results.capacity_credit WHERE method = 'exac
     ORDER BY subject_id, measure, basis, with_hydro, season"""
 
 
-def run(code: Path, folder: Path) -> tuple[float, np.ndarray]:
+def run(code: Path, release: Path, folder: Path) -> tuple[float, np.ndarray]:
     folder.mkdir()
-    environment = os.environ | {"PYTHONPATH": str(code)}
-    for script in (_WRITE, *[_AGAIN] * TURNS):
+    for script in (_WRITE, _FIRST, *[_AGAIN] * TURNS):
+        environment = os.environ | {"PYTHONPATH": str(release if script == _WRITE else code)}
         subprocess.run([sys.executable, "-c", script], cwd=folder, env=environment, check=True)
     with duckdb.connect(folder / "warehouse.duckdb", read_only=True) as warehouse:
         return warehouse.sql(_SECONDS).fetchall()[0][0], np.array(
@@ -50,9 +52,9 @@ def main() -> None:
     command = ["git", "archive", RELEASE_0_1, "analytics", "flows", "sql", "warehouse"]
     archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
     with tempfile.TemporaryDirectory() as name, tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(Path(name, "release"), filter="data")
-        old_seconds, old_mw = run(Path(name, "release"), Path(name, "old"))
-        new_seconds, new_mw = run(ROOT, Path(name, "new"))
+        files.extractall(release := Path(name, "release"), filter="data")
+        old_seconds, old_mw = run(release, release, Path(name, "old"))
+        new_seconds, new_mw = run(ROOT, release, Path(name, "new"))
     ratio = old_seconds / new_seconds
     print(
         f"The demo's capacity_credit: {new_seconds:.1f} s, and {old_seconds:.1f} s in release 0.1"

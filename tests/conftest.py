@@ -119,7 +119,7 @@ def demo_study(tmp_path_factory):
     folder, log = shared / "demo", shared / "demo.log"
     with FileLock(shared / "demo.lock"):
         if not log.exists():
-            code, output = tailrace("demo", folder)
+            code, output = tailrace("demo", folder, "--until", "2024-12-31")
             assert code == 0, output
             log.write_text(output, encoding="utf-8")
     return folder

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -42,11 +43,17 @@ def demo(
         "demo"
     ),
     prefect: UnderPrefect = False,
+    until: Annotated[
+        datetime | None,
+        typer.Option(
+            metavar="DATE", formats=["%Y-%m-%d"], help="The data's last day. Default: yesterday."
+        ),
+    ] = None,
 ) -> None:
-    """Write a study on synthetic data, refresh it and show its headline results."""
+    """Write a study on synthetic data, or add the days since, and refresh it."""
     from flows.cli.starting import after_demo, start_demo
 
-    start_demo(folder)
+    start_demo(folder, until.date() if until else None)
     _refresh(folder, prefect, force=False, only=[])
     after_demo(folder)
 

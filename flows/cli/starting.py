@@ -4,14 +4,18 @@ import shlex
 import shutil
 import sys
 from collections.abc import Sequence
+from datetime import date, datetime, timedelta
 from importlib import resources
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from flows.errors import StudyError
 from flows.messages.terminal import console, print_section
 
 _DEMO_MARK = Path(".tailrace", "demo")
 """Shows that the folder's study is the demo's."""
+_DEMO_ENDS = (date(2001, 12, 31), date(2099, 12, 31))
+"""The first leaves it one year of data."""
 _SCHEMA = "study.schema.json"
 
 
@@ -43,22 +47,53 @@ def start_study_at(folder: Path, places: Sequence[str], **options: str | None) -
     print_section(out, f"Wrote {study}. Next:", [_refresh_command(folder)])
 
 
-def start_demo(folder: Path) -> None:
-    """Write the demo, unless it is there already: its owner may have changed it since."""
-    from flows.demo import write_demo
+def start_demo(folder: Path, until: date | None = None) -> None:
+    """Write the demo. One that is there only gains days: its owner may have changed it since."""
+    from flows.demo.files import write_demo
 
     _refuse_a_file(folder)
+    last = _last_demo_day(until)
     if (folder / _DEMO_MARK).exists() and (folder / "study.yaml").exists():
-        console().print(f"{folder} already holds the synthetic study; refreshing it as it stands")
+        _continue_demo(folder, last, is_named=until is not None)
         return
     in_the_way = ("study.yaml", "data", "warehouse.duckdb")
     if not (folder / _DEMO_MARK).exists() and any((folder / name).exists() for name in in_the_way):
         raise StudyError(f"{folder} holds a study or data that is not the demo's. Name another.")
-    console().print(f"Writing a study on synthetic data to {folder}")
+    console().print(f"Writing a study on synthetic data, up to {last}, to {folder}")
     (folder / _DEMO_MARK).parent.mkdir(parents=True, exist_ok=True)
     (folder / _DEMO_MARK).touch()
-    write_demo(folder)
+    write_demo(folder, until=last)
     _add_schema(folder / "study.yaml")
+
+
+def _last_demo_day(until: date | None) -> date:
+    from flows.demo.country import TIMEZONE
+
+    if until is None:
+        return datetime.now(ZoneInfo(TIMEZONE)).date() - timedelta(days=1)
+    if not _DEMO_ENDS[0] <= until <= _DEMO_ENDS[1]:
+        raise StudyError(
+            f"The demo cannot end on {until}. Give --until a day from {_DEMO_ENDS[0]} to "
+            f"{_DEMO_ENDS[1]}."
+        )
+    return until
+
+
+def _continue_demo(folder: Path, until: date, is_named: bool) -> None:
+    from flows.demo.files import extend_demo, last_day
+
+    held, out = last_day(folder), console()
+    if held and until < held and is_named:
+        raise StudyError(
+            f"{folder} already has data up to {held}, and loaded days are never dropped. For a "
+            f"demo that ends on {until}, name another folder."
+        )
+    if held and until <= held:
+        out.print(f"{folder} already holds the synthetic study; refreshing it as it stands")
+    else:
+        out.print(f"{folder} already holds the synthetic study; adding its data up to {until}")
+    for name in extend_demo(folder, until):
+        out.print(f"{name} is no longer laid out as the demo wrote it, so it gains no days")
 
 
 def after_demo(folder: Path) -> None:
@@ -66,6 +101,7 @@ def after_demo(folder: Path) -> None:
         f"Open {folder / 'report.html'} in a browser.",
         f"{_program()} sql credit --study {shlex.quote(str(folder))}",
         f"Change {folder / 'study.yaml'}, then: {_refresh_command(folder)}",
+        f"Tomorrow, see what a night changes: {_program()} demo {shlex.quote(str(folder))}",
     ]
     print_section(console(), "All of this rests on synthetic data. To go on:", steps)
 

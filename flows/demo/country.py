@@ -1,4 +1,4 @@
-"""The invented country: its sites and its thermal fleet."""
+"""The invented country: its sites, its hydro plant and its thermal fleet."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -43,6 +43,21 @@ SOLAR_SITES = (
     Site("barley_flats", "east", 52.0, 0.3, 0.62, 300, 2500),
     Site("old_airfield", "centre", 53.9, -1.3, 0.56, 0, 1500),
 )
+
+
+BUDGET_GWH = (960, 890, 950, 780, 750, 660, 580, 640, 680, 800, 870, 970)
+"""For what is built, from January to December: a little under its mean output."""
+
+
+class HydroPlant(NamedTuple):
+    head_m: int
+    efficiency: float
+    capacity_mw: int
+    reservoir_mwh: int
+    run_of_river_share: float
+
+
+HYDRO_PLANT = HydroPlant(180, 0.9, 1100, 250_000, 0.25)
 
 
 class Units(NamedTuple):

@@ -4,13 +4,13 @@ import numpy as np
 import polars as pl
 from scipy.signal import lfilter
 
-from analytics.core.arrays import HOURS_PER_YEAR, Floats
+from analytics.core.arrays import HOUR, HOURS_PER_YEAR, Floats
 from analytics.core.seeds import random_stream
 from flows.demo.country import TIMEZONE
 from flows.demo.noise import smooth_noise
 from flows.demo.weather import Weather
 
-BASE_MW = 4900.0
+BASE_MW, BASE_DAY = 4900.0, np.datetime64("2025-01-01")
 GROWTH_PER_YEAR = 0.007
 HEATING_MW_PER_DEGREE = 125.0
 COOLING_MW_PER_DEGREE = 60.0
@@ -36,5 +36,5 @@ def demand_mw(weather: Weather, seed: int) -> Floats:
     heating_mw = HEATING_MW_PER_DEGREE * np.maximum(14 - felt_c, 0)
     cooling_mw = COOLING_MW_PER_DEGREE * np.maximum(felt_c - 18, 0)
     noise = smooth_noise(random_stream(seed, "demo", "demand"), air_c.shape, 5)
-    size = (1 + GROWTH_PER_YEAR) ** (np.arange(-len(air_c), 0) / HOURS_PER_YEAR)
+    size = (1 + GROWTH_PER_YEAR) ** ((weather.times - BASE_DAY) / HOUR / HOURS_PER_YEAR)
     return np.asarray((BASE_MW + heating_mw + cooling_mw) * size * shape * (1 + 0.012 * noise))

@@ -1,4 +1,8 @@
-"""Random processes of unit variance, with memory in time and in space."""
+"""Random processes of unit variance, with memory in time and in space.
+
+They draw a step at a time. So if each has a stream of its own, a longer record begins as a
+shorter one does.
+"""
 
 import numpy as np
 from numpy.random import Generator
@@ -13,7 +17,7 @@ def smooth_noise(random: Generator, shape: tuple[int, ...], memory_steps: float)
     """White noise through two first-order filters in turn, along the last axis."""
     keep = np.exp(-1 / memory_steps)
     warm_up = round(8 * memory_steps)
-    white = random.standard_normal((*shape[:-1], shape[-1] + warm_up))
+    white = random.standard_normal((shape[-1] + warm_up, *shape[:-1])).T
     gain = np.sqrt((1 - keep**2) ** 3 / (1 + keep**2))
     noise: Floats = lfilter([gain], [1, -2 * keep, keep**2], white)[..., warm_up:]
     return noise

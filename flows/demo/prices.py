@@ -10,6 +10,7 @@ from flows.demo.weather import Weather
 MEAN_PRICE_PER_MWH = 60.0
 FUEL_MEMORY_HOURS = 1500
 WIND_MW, SOLAR_MW = 2000.0, 800.0
+USUAL_LEFT_MW = 4180.0
 
 
 def price_per_mwh(weather: Weather, demand_mw: Floats, seed: int) -> Floats:
@@ -19,6 +20,6 @@ def price_per_mwh(weather: Weather, demand_mw: Floats, seed: int) -> Floats:
     left_mw = demand_mw - WIND_MW * wind.mean(axis=0) - SOLAR_MW * sun.mean(axis=0)
     random = random_stream(seed, "demo", "price")
     fuel = np.exp(0.1 * smooth_noise(random, demand_mw.shape, FUEL_MEMORY_HOURS))
-    scarcity = 1 + 1.6 * (left_mw / left_mw.mean() - 1)
-    noise = 4 * smooth_noise(random, demand_mw.shape, 2)
+    scarcity = 1 + 1.6 * (left_mw / USUAL_LEFT_MW - 1)
+    noise = 4 * smooth_noise(random.spawn(1)[0], demand_mw.shape, 2)
     return np.asarray(MEAN_PRICE_PER_MWH * fuel * scarcity + noise)

@@ -1,6 +1,7 @@
-# A SYNTHETIC study: $years years of generated weather over an invented country.
+# A SYNTHETIC study: generated weather over an invented country, from $first_year on.
 # No number here describes a real site or system.
 # Change a capacity or a setting, run `tailrace refresh`, and see what moves.
+# On a later day, `tailrace demo` adds the days since to the data, and leaves this file alone.
 
 name: synthetic-demo
 timezone: $timezone   # days, months and years follow this clock
@@ -29,9 +30,11 @@ sources:
     series:
       market: {quantity: price, unit: GBP/MWh}
   - file: data/synthetic_discharge.csv   # daily; series need not share a step
-    timezone: UTC
     series:
       river: {quantity: discharge, unit: m3/s}
+  - file: data/synthetic_lake.csv
+    series:
+      lake: {quantity: stored_energy, unit: GWh}
 
 # Each asset turns its weather into a capacity factor, through a turbine or a panel.
 # capacity_mw is what is built, so 0 marks a candidate site.
@@ -43,10 +46,11 @@ system:
   demand: {series: demand, detrend: $detrend}   # true brings every year to the size of the last
   thermal_units: data/synthetic_units.csv
   hydro:
-    inflow: {discharge: river, head_m: 180, efficiency: 0.9}
-    capacity_mw: 1100
-    reservoir_mwh: 250000
-    run_of_river_share: 0.25
+    inflow: {discharge: river, head_m: $head_m, efficiency: $efficiency}
+    capacity_mw: $capacity_mw
+    reservoir_mwh: $reservoir_mwh
+    run_of_river_share: $run_of_river_share
+    level: lake   # the outlook starts from its last value
   stores:
     battery: {power_mw: 300, energy_mwh: 1200, efficiency: 0.85}
   # load_uncertainty: 0.02   # the standard deviation of the error in demand; seven times the work
@@ -76,6 +80,12 @@ analyses:
   # How much would a share of wind or sun in place of hydro add to a 1-in-50 dry year's energy?
   inflow_risk:
     seasons: {}   # delete this line for each season's curve too
+  # Where will this month, quarter and year land, and will the lake last?
+  outlook:
+    budget_mwh:
+      as_built: {
+$budget
+      }
 
 # A scenario changes the study, and its results stand beside those of "base" in the same tables.
 # `tailrace diff --scenario no_battery` shows what moves.

@@ -2,9 +2,12 @@
 
 One slow index of high pressure ties it together: a blocking high is calm, clear and dry, and in
 winter cold, so the wind drops just when demand peaks.
+
+Nothing depends on the length of the record, so a day's weather is the same whenever it is made.
 """
 
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 import numpy as np
 from numpy.random import Generator
@@ -16,8 +19,12 @@ from analytics.core.seeds import random_stream
 from flows.demo.country import SOLAR_SITES, WIND_SITES, Site, positions_km
 from flows.demo.noise import drifting_field, smooth_noise
 
-LAST_YEAR = 2024
+USUAL_LAST_DAY = date(2024, 12, 31)
+"""A record's `years` are counted back from here, wherever it ends."""
 MEAN_FLOW_M3_PER_S = 300.0
+_MEAN_SPEED, _MEAN_RUNOFF = 1.835, 0.98
+"""The long-run means of the two processes, before they are scaled."""
+_HOURS_BETWEEN_FRONTS = 110
 
 
 @dataclass(frozen=True)
@@ -32,8 +39,13 @@ class Weather:
     daily_flow_m3_per_s: Floats
 
 
-def generate_weather(seed: int, years: int) -> Weather:
-    first, stop = (np.datetime64(str(LAST_YEAR + 1 - back), "h") for back in (years, 0))
+def first_day(years: int) -> date:
+    return date(USUAL_LAST_DAY.year + 1 - years, 1, 1)
+
+
+def generate_weather(seed: int, years: int, until: date = USUAL_LAST_DAY) -> Weather:
+    """Whole days of UTC, up to and including `until`."""
+    first, stop = (np.datetime64(day, "h") for day in (first_day(years), until + timedelta(1)))
     times: Times = np.arange(first, stop).astype("datetime64[us]")
     # Days into the year, at the middle of each hour.
     day = ((times - times.astype("datetime64[Y]")) / HOUR + 0.5) / 24
@@ -64,29 +76,32 @@ def _blocking(pressure: Floats) -> Floats:
 def _wind_speed(random: Generator, day: Floats, pressure: Floats) -> Floats:
     positions, hours = positions_km(WIND_SITES), len(day)
     winter = _season(day, 15)
-    westerly = 0.9 + drifting_field(random, positions, hours, 13, 550)
-    southerly = drifting_field(random, positions, hours, 13, 550)
-    speed = 0.45 + np.sqrt(westerly**2 + southerly**2) + _fronts(random, positions, hours)
-    windy_months = smooth_noise(random, day.shape, 1500)
+    west, south, fronts, months, gusts = random.spawn(5)
+    westerly = 0.9 + drifting_field(west, positions, hours, 13, 550)
+    southerly = drifting_field(south, positions, hours, 13, 550)
+    speed = 0.45 + np.sqrt(westerly**2 + southerly**2) + _fronts(fronts, positions, hours)
+    windy_months = smooth_noise(months, day.shape, 1500)
     speed *= (1 + 0.17 * winter + 0.04 * windy_months) * (1 - 0.5 * _blocking(pressure))
     speed *= 1 + 0.03 * (1 - winter) * _time_of_day(day, 15)
-    speed *= 1 + 0.04 * smooth_noise(random, speed.shape, 1)
+    speed *= 1 + 0.04 * smooth_noise(gusts, speed.shape, 1)
     means = np.array([site.resource for site in WIND_SITES])
-    return np.asarray(speed * (means / speed.mean(axis=1))[:, None])
+    return np.asarray(speed * means[:, None] / _MEAN_SPEED)
 
 
 def _fronts(random: Generator, positions_km: Floats, hours: int) -> Floats:
     """Surges that rise within hours and die away, each crossing from the west on its own track."""
-    count = hours // 110
-    passes_centre = random.uniform(0, hours, count)
-    heading = random.normal(0, 0.6, count)
+    count = 2 * hours // _HOURS_BETWEEN_FRONTS + 50  # enough to outlast the record
+    gaps, headings, paces, tracks, strengths = random.spawn(5)
+    passes_centre = gaps.exponential(_HOURS_BETWEEN_FRONTS, count).cumsum()
+    heading = headings.normal(0, 0.6, count)
     along_km = positions_km @ np.array([np.cos(heading), np.sin(heading)])
     across_km = positions_km @ np.array([-np.sin(heading), np.cos(heading)])
-    arrivals = (passes_centre + along_km / random.uniform(35, 75, count)).astype(int) % hours
-    off_track = (across_km - random.normal(0, 250, count)) / 350
-    strength = 1.9 * random.beta(2, 2.5, count) * np.exp(-(off_track**2))
+    arrivals = (passes_centre + along_km / paces.uniform(35, 75, count)).astype(int)
+    off_track = (across_km - tracks.normal(0, 250, count)) / 350
+    strength = 1.9 * strengths.beta(2, 2.5, count) * np.exp(-(off_track**2))
     kicks = np.zeros((len(positions_km), hours))
-    np.add.at(kicks, (np.arange(len(kicks))[:, None], arrivals), strength)
+    is_inside = (arrivals >= 0) & (arrivals < hours)
+    np.add.at(kicks, (np.nonzero(is_inside)[0], arrivals[is_inside]), strength[is_inside])
     rise, decay = 0.6, 0.85
     surges: Floats = lfilter([0.35], np.poly([rise, rise, decay]), kicks)
     return surges
@@ -94,7 +109,7 @@ def _fronts(random: Generator, positions_km: Floats, hours: int) -> Floats:
 
 def _irradiance(random: Generator, day: Floats, pressure: Floats) -> Floats:
     cloud = drifting_field(random, positions_km(SOLAR_SITES), len(day), 8, 350)
-    cloud += 0.35 * smooth_noise(random, cloud.shape, 0.8)
+    cloud += 0.35 * smooth_noise(random.spawn(1)[0], cloud.shape, 0.8)
     usual = logit([[site.resource] for site in SOLAR_SITES])
     clearness = expit(usual + 0.4 * pressure + 0.25 * _season(day, 180) - 1.3 * cloud)
     clear_sky = np.array([_clear_sky(site, day) for site in SOLAR_SITES])
@@ -123,14 +138,15 @@ def _temperature(random: Generator, day: Floats, pressure: Floats) -> Floats:
 def _river_flow(random: Generator, day: Floats, pressure: Floats) -> Floats:
     """Rain and spring melt through a quick and a slow store, with wet and dry years."""
     wet_years = np.exp(0.2 * smooth_noise(random, day.shape, 130))
-    rain = random.gamma(0.6, 1 / 0.6, len(day)) * (1 - 0.9 * _blocking(pressure))
+    showers = random.spawn(1)[0].gamma(0.6, 1 / 0.6, len(day))
+    rain = showers * (1 - 0.9 * _blocking(pressure))
     melt = 0.7 * np.exp(-(((day - 105) / 25) ** 2))
     runoff = wet_years * (rain * (1 + 0.6 * _season(day, 355)) + melt)
     flow = 0.55 * _drain(runoff, 4) + 0.45 * _drain(runoff, 35)
-    return np.asarray(flow * MEAN_FLOW_M3_PER_S / flow.mean())
+    return np.asarray(flow * MEAN_FLOW_M3_PER_S / _MEAN_RUNOFF)
 
 
 def _drain(runoff: Floats, days: float) -> Floats:
     keep = np.exp(-1 / days)
-    outflow: Floats = lfilter([1 - keep], [1, -keep], runoff, zi=[keep * runoff.mean()])[0]
+    outflow: Floats = lfilter([1 - keep], [1, -keep], runoff, zi=[keep * _MEAN_RUNOFF])[0]
     return outflow

@@ -1,3 +1,5 @@
+from datetime import date
+
 import duckdb
 import numpy as np
 import polars as pl
@@ -6,8 +8,9 @@ import yaml
 
 from flows.demo import write_demo
 from flows.demo.country import WIND_SITES, positions_km
+from flows.demo.files import extend_demo
 from flows.demo.weather import generate_weather
-from tests.support.studies import query
+from tests.support.studies import query, tailrace
 
 TIME = pl.col("time").dt
 WINTER = TIME.month().is_in([12, 1, 2])
@@ -54,11 +57,52 @@ def test_a_seed_fixes_every_byte(tmp_path):
     assert [name for name in first if first[name] == other[name]] == ["synthetic_units.csv"]
 
 
+def read_data(folder):
+    read = {".csv": pl.read_csv, ".parquet": pl.read_parquet}
+    return {path.name: read[path.suffix](path) for path in (folder / "data").iterdir()}
+
+
+@pytest.mark.parametrize("until", [date(2024, 2, 29), date(2024, 7, 31), date(2024, 12, 31)])
+def test_added_days_give_the_data_of_a_later_demo(tmp_path, until):
+    write_demo(tmp_path / "grown", years=1, until=until)
+    write_demo(tmp_path / "whole", years=1, until=date(2025, 8, 3))
+    assert extend_demo(tmp_path / "grown", date(2025, 8, 3), years=1) == []
+    for name, whole in read_data(tmp_path / "whole").items():
+        assert read_data(tmp_path / "grown")[name].cast(whole.schema).equals(whole), name
+
+
+def test_added_days_leave_edits_alone(tmp_path):
+    write_demo(tmp_path, years=1, until=date(2024, 1, 2))
+    river, lake = (tmp_path / "data" / f"synthetic_{name}.csv" for name in ("discharge", "lake"))
+    river.write_text("time,discharge\n2024-01-01 00:00,7\n2024-01-02 00:00,8\n")
+    lake.write_text("my own")
+    assert extend_demo(tmp_path, date(2024, 1, 3), years=1) == [lake.name]
+    assert pl.read_csv(river)["discharge"][:-1].to_list() == [7, 8]
+    assert lake.read_text() == "my own"
+
+
+def test_an_earlier_day_needs_another_folder(folder):
+    code, output = tailrace("demo", folder, "--until", "2024-11-12")
+    assert (code, "already has data up to 2024-12-31" in " ".join(output.split())) == (2, True)
+
+
+def test_the_lake_rises_with_the_river_and_stays_within_its_banks(folder):
+    data = read_data(folder)
+    level, flow = data["synthetic_lake.csv"]["stored_gwh"], data["synthetic_discharge.csv"]
+    assert 0 < level.min() < 125 < level.max() <= 250
+    # 0.75 × 9.81 × 180 × 0.9 / 1000 MW for each m3/s, over a day
+    assert (level.diff() <= flow["discharge"] * 1.1919 * 24 / 1000 + 0.01).all()
+    assert flow.select(pl.corr("discharge", level)).item() > 0.6
+
+
 def test_the_study_says_synthetic_and_starts_from_weather(folder):
     study = yaml.safe_load((folder / "study.yaml").read_text(encoding="utf-8"))
     assert "synthetic" in study["name"]
     quantities = {quantity for (quantity,) in query(folder, "SELECT quantity FROM inputs.series")}
-    assert quantities == {"wind_speed", "irradiance", "temperature", "discharge", "demand", "price"}
+    assert quantities == {
+        *("wind_speed", "irradiance", "temperature", "discharge"),
+        *("demand", "price", "stored_energy"),
+    }
     assets = study["assets"].values()
     assert any(asset["capacity_mw"] == 0 for asset in assets)
     assert all(asset["potential_mw"] > asset["capacity_mw"] for asset in assets)
