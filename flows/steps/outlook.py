@@ -7,6 +7,7 @@ from flows.scenarios.hydro import Hydro
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
 from flows.steps.outlook_energy import add_energy_outlook, energy_headlines
+from flows.steps.outlook_hindcast import note_overconfidence, with_hindcast
 from flows.steps.outlook_lakes import LakesRequest, add_lakes_outlook, lakes_request, with_lakes
 from flows.steps.outlook_lakes_headlines import lakes_headlines
 from flows.steps.outlook_limits import within_limits
@@ -37,7 +38,7 @@ def _needs(scenario: Scenario) -> Needs[OutlookRequest]:
         hydro=hydro_of(scenario),
         lakes=lakes_request(scenario),
     )
-    needs = Needs(request, proposed_portfolios=bool(today.plants))
+    needs = with_hindcast(Needs(request, proposed_portfolios=bool(today.plants)))
     return with_today(with_lakes(needs, request.lakes), today)
 
 
@@ -45,6 +46,7 @@ def _run(inputs: Inputs[OutlookRequest]) -> Findings:
     request, findings = inputs.settings, Findings()
     as_of, known = known_today(inputs, request.today, findings)
     add_energy_outlook(known, as_of, request.today, request.hydro, request.outlook, findings)
+    note_overconfidence(inputs, findings)
     add_lakes_outlook(known, inputs.series, as_of, request.lakes, request.outlook, findings)
     return findings
 

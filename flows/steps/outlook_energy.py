@@ -11,6 +11,7 @@ from analytics.core.findings import ALL, Findings
 from analytics.core.series import SeriesById
 from analytics.core.subjects import AS_BUILT, HYDRO
 from analytics.outlook import OutlookSettings, analyse_energy_outlook
+from analytics.outlook.hindcast import OVERCONFIDENT
 from analytics.outlook.outputs import Output, asset_output
 from analytics.outlook.traces import known_before
 from flows.messages.figures import figure
@@ -82,7 +83,10 @@ def energy_headlines(tables: Frames) -> list[str]:
         pl.col("period_start") > pl.col("as_of"), -pl.col("chance_below_budget"), "subject_id"
     )
     rows = pl.concat([said, at_risk.head(_MOST_BUDGET_LINES)]).to_dicts()
-    return with_moving_ceiling([_sentence(row) for row in rows], tables)
+    notes = tables.get("notes", Findings().notes).filter(code=OVERCONFIDENT)
+    warnings = dict(notes.select("subject_id", "message").rows())
+    lines = [f"{_sentence(row)} {warnings.get(row['subject_id'], '')}".rstrip() for row in rows]
+    return with_moving_ceiling(lines, tables)
 
 
 def spoken_period(span: str, start: date) -> str:

@@ -1,5 +1,6 @@
 """The `outlook_hindcast` step: the outlook's own record of skill and breaches."""
 
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -8,11 +9,12 @@ from analytics.core.findings import Findings
 from analytics.core.settings import Settings
 from analytics.core.subjects import AS_BUILT, HYDRO
 from analytics.outlook import OutlookSettings
-from analytics.outlook.hindcast import analyse_hindcast
+from analytics.outlook.hindcast import OVERCONFIDENT, analyse_hindcast
+from analytics.outlook.hindcast_scores import overconfidence
 from flows.messages.wording import spoken
 from flows.scenarios.hydro import Hydro
 from flows.scenarios.scenario import Scenario
-from flows.steps.contract import Frames, Inputs, Needs, Step
+from flows.steps.contract import Frames, Inputs, Needs, SettingsT, Step
 from flows.steps.outlook_today import Today, known_today, today_of, with_today
 from flows.steps.system_series import hydro_of, hydro_series, series_behind
 from warehouse.tables.outlook_hindcast import TABLES, outlook_hindcast
@@ -63,6 +65,16 @@ def _run(inputs: Inputs[HindcastRequest]) -> Findings:
         request.outlook,
         known.calendar,
     )
+
+
+def with_hindcast(needs: Needs[SettingsT]) -> Needs[SettingsT]:
+    return replace(needs, results=[*needs.results, outlook_hindcast])
+
+
+def note_overconfidence(inputs: Inputs[Any], findings: Findings) -> None:
+    """For the outlook to repeat beside its figures. The warning itself is the hindcast's."""
+    for subject_id, message in overconfidence(inputs.results[outlook_hindcast.name]).items():
+        findings.note(subject_id, OVERCONFIDENT, message, "info")
 
 
 def _headlines(tables: Frames) -> list[str]:
