@@ -17,7 +17,7 @@ from analytics.hedging.diagnostics import residual_diagnostics
 from analytics.hedging.factors import fit_factors
 from analytics.hedging.forecast import note_moved_levels
 from analytics.hedging.history import compare_with_history, historical_months, note_differences
-from analytics.hedging.models import AssetModel, fit_assets, simulable
+from analytics.hedging.models import AssetModel, fit_assets, simulable, without_capped_hydro
 from analytics.hedging.own_index import note_own_index
 from analytics.hedging.record import DailyRecord, Delivery, daily_record
 from analytics.hedging.revenue import Holdings, add_revenue_risk
@@ -48,6 +48,7 @@ def analyse_hedging(
     findings = Findings()
     wanted = universe.wanted_pool(assets, settings)
     record = daily_record(capacity_factors, calendar, settings.delivery_start)
+    record = without_capped_hydro(record, assets, findings)
     fitted = fit_assets(record, findings)
     models, shared = simulable(fitted, findings)
     record = replace(record, panel=record.panel.select(list(models)))

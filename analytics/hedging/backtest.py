@@ -18,7 +18,7 @@ from analytics.hedging.backtest_summary import ONE_FOR_ONE, note_failures, summa
 from analytics.hedging.design import Design
 from analytics.hedging.forecast import forecast_paths, repriced
 from analytics.hedging.history import monthly_means
-from analytics.hedging.models import AssetModel, fit_assets, simulable
+from analytics.hedging.models import AssetModel, fit_assets, simulable, without_capped_hydro
 from analytics.hedging.record import MONTHS, DailyRecord, Delivery, daily_record
 from analytics.hedging.risk import Estimate
 from analytics.hedging.settings import HedgingSettings
@@ -68,7 +68,9 @@ def backtest_hedges(
     except NoAnswerError as reason:
         findings.note(ALL, reason.code, reason.message, "info")
         return findings
-    origins = _origins(record, assets["asset_id"].to_list(), settings.backtest.years)
+    record = without_capped_hydro(record, assets, Findings())
+    asset_ids = [name for name in assets["asset_id"] if name in record.panel.ids]
+    origins = _origins(record, asset_ids, settings.backtest.years)
     for origin in origins:
         known = known_record(
             record, capacity_factors, calendar, origin, settings.backtest.fit_years

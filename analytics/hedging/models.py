@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 
 from analytics.core.arrays import Booleans, Floats, Integers
 from analytics.core.calendar import month_of_year
 from analytics.core.findings import ALL, Findings, NoAnswerError
 from analytics.core.names import listed
+from analytics.core.subjects import HYDRO
 from analytics.hedging.garch import GarchFit, fit_garch
 from analytics.hedging.record import MONTHS, DailyRecord
 
@@ -77,6 +79,30 @@ def fit_asset(asset_id: str, capacity_factors: Floats, months: Integers) -> Asse
         last_logits=(logits[days[-1]], logits[days[-1] - 1]),
         days_clipped=int(np.sum((capacity_factors < CLIP) | (capacity_factors > 1 - CLIP))),
     )
+
+
+def without_capped_hydro(
+    record: DailyRecord, assets: pl.DataFrame, findings: Findings
+) -> DailyRecord:
+    """Spells at full output or at none have no logit, and the model misses such a plant's mean."""
+    kept = list(record.panel.ids)
+    for asset_id in assets.filter(technology=HYDRO)["asset_id"]:
+        values = record.panel.row(asset_id)
+        if not len(values := values[~np.isnan(values)]):
+            continue
+        share = np.mean((values < CLIP) | (values > values.max() - CLIP))
+        if share > _MANY_CLIPPED_SHARE:
+            kept.remove(asset_id)
+            findings.note(
+                asset_id,
+                "capped_hydro",
+                f"{asset_id} is not simulated: it runs flat out or stands still on {share:.0%} of "
+                "days, which the model of daily output cannot describe. Its yield and its outlook "
+                "give its risk. For the hedges of the other assets, name a given portfolio.",
+            )
+    if len(kept) == len(record.panel.ids):
+        return record
+    return DailyRecord(record.panel.select(kept), record.days)
 
 
 def fit_assets(record: DailyRecord, findings: Findings) -> dict[str, AssetModel]:

@@ -5,6 +5,7 @@ from contextlib import suppress
 import polars as pl
 
 from analytics.core.findings import ALL, Findings, NoAnswerError
+from analytics.core.subjects import HYDRO
 from analytics.portfolios.out_of_sample import EQUAL_SHARES, analyse_portfolio_tests
 from analytics.portfolios.settings import OutOfSample
 from analytics.portfolios.split import Years, split_years
@@ -37,8 +38,15 @@ def _needs(scenario: Scenario) -> Needs[PortfolioRequest]:
 def _run(inputs: Inputs[PortfolioRequest]) -> Findings:
     settings = inputs.settings.frontiers
     first_test_year = (settings.out_of_sample or OutOfSample()).first_test_year
+    # A river's long record must not move the split beyond those of the frontier's assets.
+    apart = inputs.assets.filter(technology=HYDRO)["asset_id"].to_list()
+    records = {
+        name: series
+        for name, series in inputs.capacity_factors.items()
+        if name not in apart or HYDRO in settings.technologies
+    }
     try:
-        split = split_years(inputs.capacity_factors, inputs.calendar, first_test_year)
+        split = split_years(records, inputs.calendar, first_test_year)
     except NoAnswerError as reason:
         # The test runs unasked, so a short record is worth a warning only if a year was named.
         findings = Findings()

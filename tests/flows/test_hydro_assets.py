@@ -7,7 +7,10 @@ import polars as pl
 import pytest
 
 from analytics.core.calendar import Calendar
+from analytics.core.findings import Findings
 from analytics.core.series import series_between
+from analytics.hedging.models import without_capped_hydro
+from analytics.hedging.record import daily_record
 from analytics.power import Plant, convert_assets
 from tests.support.studies import query, tailrace, write_study
 
@@ -27,6 +30,7 @@ system:
   hydro: {inflow: {discharge: river, head_m: 50}, capacity_mw: 50, reservoir_mwh: 9000}
 analyses:
   energy_yield: {}
+  hedging: {paths: 200}
 scenarios:
   larger: {assets: {weir: {capacity_mw: 80}}}
   closed: {assets: {weir: {capacity_mw: 0}}}
@@ -83,6 +87,16 @@ def test_dry_seasons_and_dry_years_are_no_fault_of_a_meter():
     findings = converted((flow_m3s() / 2).clip(0, 30), generation="x", capacity_mw=30)
     assert findings.notes.is_empty()
     assert findings.tables["asset_records"]["start_utc"][0] == datetime(2015, 1, 1)
+
+
+def test_hedging_leaves_out_a_plant_that_often_runs_flat_out():
+    values = np.random.default_rng(1).uniform(0.1, 0.8, len(DAYS) - 1)
+    factors = {"free": values, "capped": values.clip(max=0.6), "wind": values.clip(max=0.6)}
+    assets = pl.DataFrame({"asset_id": list(factors), "technology": ["hydro", "hydro", "wind"]})
+    series = {name: series_between(DAYS, row) for name, row in factors.items()}
+    record, findings = daily_record(series, Calendar("UTC"), None), Findings()
+    assert without_capped_hydro(record, assets, findings).panel.ids == ["free", "wind"]
+    assert findings.notes["subject_id", "code"].rows() == [("capped", "capped_hydro")]
 
 
 @pytest.fixture(scope="module")
