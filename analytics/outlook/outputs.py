@@ -74,7 +74,7 @@ def asset_output(
             observed = observed.filter(pl.col("value").abs() <= _WILD_PU * max(sizes_mw))
             meter = observed.with_columns(pl.col("value") / size_mw)
     in_service = {day: mw / size_mw for day, mw in capacities_mw.items()} or {date.min: 1.0}
-    is_river = persistence and plant.technology not in ("wind", "solar")
+    is_river = persistence and plant.technology == "hydro"
     return Output(factors, observed, meter, in_service, remembers=is_river)
 
 

@@ -2,7 +2,7 @@
 
 The plain 10% quantile of five years is breached one time in four. So the next total is taken to
 follow Student's t, as one more draw from a sample whose mean and deviation are both estimates.
-It is fitted to cube roots, which even out skew as logarithms do, and also take a total of 0.
+It is fitted to a root of the totals, which evens out skew as a logarithm does, and also takes 0.
 
 `totals` has the traces on its last axis, with NaN for one that is missing. It is the part of a
 period that is not yet known: add the rest afterwards.
@@ -17,8 +17,6 @@ from analytics.core.arrays import Floats
 FEWEST_TRACES = 3
 """With fewer, the answer is NaN."""
 
-_SKEWS, _POWERS = [-1, 0], [1, 1 / 3]
-"""Roots would blow up one year's outage, so totals that lean low are taken more as they are."""
 _TINY = 1e-12
 
 
@@ -49,8 +47,19 @@ def _fit(totals: Floats) -> tuple[Floats, Floats, Floats, Floats]:
 
     deviations = totals - mean(totals)[..., None]
     skew = mean(deviations**3) / np.maximum(mean(deviations**2), _TINY) ** 1.5
-    power = np.asarray(np.interp(skew, _SKEWS, _POWERS))
+    lowest = np.fmin.reduce(totals, axis=-1, initial=np.inf)
+    power = _power(skew, lowest / np.maximum(mean(totals), _TINY))
     roots = totals ** power[..., None]
     centre = mean(roots)
     variance = mean((roots - centre[..., None]) ** 2) * count / (count - 1)
     return power, centre, np.sqrt(variance * (1 + 1 / count)), count - 1
+
+
+def _power(skew: Floats, lowest_share: Floats) -> Floats:
+    """A third for even totals, 1 for those that lean low, and a tenth for those that lean high.
+
+    A high root would blow up an outage or a dry river. So the lean to the high side counts in full
+    only where the lowest total is a quarter of the mean.
+    """
+    lean = np.where(skew > 0, np.minimum(skew, 1) * np.minimum(4 * lowest_share, 1), skew)
+    return np.asarray(np.interp(lean, [-1, 0, 1], [1, 1 / 3, 1 / 10]))

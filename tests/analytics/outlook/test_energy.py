@@ -27,8 +27,7 @@ def days(by_year, as_of=TODAY):
 
 
 STEADY = days(dict.fromkeys(range(2018, 2025), 0.5))
-# The cube roots of the earlier years are 0.6, 0.7 and 0.8.
-VARIED = days({2021: 0.216, 2022: 0.343, 2023: 0.512, 2024: 0.25})
+VARIED = days({2021: 0.2, 2022: 0.3, 2023: 0.4, 2024: 0.25})
 
 
 def outlook(records, as_of=TODAY, calendar=UTC, **settings):
@@ -64,8 +63,9 @@ def note(findings, code, subject_id="a"):
 
 def test_the_month_by_hand():
     so_far, full = 12 * 24 * 10 * 0.25, 18 * 24 * 10
-    half_width = 1.8856 * 0.1 * np.sqrt(4 / 3)
-    expected = [so_far + full * (0.7 + side * half_width) ** 3 for side in (-1, 0, 1)]
+    # The cube roots of 0.2, 0.3 and 0.4 have a mean of 0.66368 and a deviation of 0.07616.
+    half_width = 1.8856 * 0.07616 * np.sqrt(4 / 3)
+    expected = [so_far + full * (0.66368 + side * half_width) ** 3 for side in (-1, 0, 1)]
     month = row(outlook({"a": VARIED}, budget_mwh={"a": {"2024-11": expected[0]}}))
     assert (month["actual_mwh"], month["years_used"]) == (pytest.approx(so_far), 3)
     assert levels(month) == pytest.approx(expected, rel=1e-4)
@@ -113,8 +113,8 @@ def test_the_spread_shrinks_with_the_days_that_are_left():
 def test_a_gap_takes_the_earlier_years_mean_and_is_flagged():
     gappy = VARIED.filter(~START.is_between(datetime(2024, 11, 3), datetime(2024, 11, 7)))
     found = outlook({"a": gappy})
-    assert row(found)["estimated_mwh"] == pytest.approx(5 * 240 * 0.357)
-    assert row(found)["actual_mwh"] == pytest.approx(5 * 240 * 0.357 + 7 * 240 * 0.25)
+    assert row(found)["estimated_mwh"] == pytest.approx(5 * 240 * 0.3)
+    assert row(found)["actual_mwh"] == pytest.approx(5 * 240 * 0.3 + 7 * 240 * 0.25)
     assert "120 h" in note(found, "gap_estimated")
 
 

@@ -7,11 +7,11 @@ from analytics.outlook.spread import chance_below, quantile
 
 
 def test_three_totals_by_hand():
-    # The roots 9, 10 and 11 have a deviation of 1, and t with two degrees has its 90% at 1.8856.
-    totals, half_width = np.array([729, np.nan, 1000, 1331]), 1.8856 * np.sqrt(4 / 3)
-    assert quantile(totals, 0.5) == pytest.approx(1000)
-    assert quantile(totals, 0.1) == pytest.approx((10 - half_width) ** 3, rel=1e-4)
-    assert chance_below(totals, (10 + half_width) ** 3) == pytest.approx(0.9, abs=1e-4)
+    # The cube roots are 1, 2 and 2.46621. With two degrees, t has its 90% at 1.8856.
+    totals, half_width = np.array([1, np.nan, 8, 15]), 1.8856 * 0.74913 * np.sqrt(4 / 3)
+    assert quantile(totals, 0.5) == pytest.approx(1.82207**3, rel=1e-4)
+    assert quantile(totals, 0.1) == pytest.approx((1.82207 - half_width) ** 3, rel=1e-3)
+    assert chance_below(totals, (1.82207 + half_width) ** 3) == pytest.approx(0.9, abs=1e-4)
 
 
 def test_two_totals_give_no_answer():
@@ -30,6 +30,10 @@ def test_an_outage_does_not_promise_a_record_year():
     totals = np.array([0.0] + [100] * 9)
     assert quantile(totals, 0.5) == pytest.approx(90)
     assert quantile(totals, 0.9) == pytest.approx(90 + 1.383 * np.sqrt(1000 * 1.1), rel=1e-3)
+
+
+def test_a_dry_year_beside_a_flood_keeps_the_middle_among_the_others():
+    assert 50 < quantile(np.array([0.0, 50, 60, 70, 400]), 0.5) < 70
 
 
 @settings(derandomize=True, max_examples=40, deadline=None)
