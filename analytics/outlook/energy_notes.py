@@ -84,7 +84,7 @@ def note_subject(
             "too_few_years",
             f"{subject_id} has no energy outlook{which}: that needs {FEWEST_TRACES} earlier years "
             f"that are {TRACE_COVERAGE:.0%} covered on the same dates, and it has "
-            f"{max(row['years_used'] for row in lacking)}. Load a longer record of "
+            f"{lacking[0]['years_used']}. Load a longer record of "
             f"{shortest}{cure}.",
         )
     elif (years := min(row["years_used"] for row in rows)) < _FEW_YEARS:
