@@ -57,7 +57,7 @@ class HydroPlant(NamedTuple):
     run_of_river_share: float
 
 
-HYDRO_PLANT = HydroPlant(180, 0.9, 1100, 250_000, 0.25)
+HYDRO_PLANT = HydroPlant(180, 0.9, 900, 250_000, 0.25)
 
 
 class Units(NamedTuple):
@@ -72,7 +72,7 @@ THERMAL_FLEET = (
     Units("nuclear", 900, 0.07, 2, 150),
     Units("combined_cycle", 450, 0.06, 10, 50),
     Units("biomass", 250, 0.08, 3, 60),
-    Units("gas_turbine", 100, 0.09, 11, 24),
+    Units("gas_turbine", 100, 0.09, 12, 24),
 )
 
 
