@@ -45,7 +45,9 @@ def _lakes(positions: list[Row]) -> Iterator[str]:
         f"{holder.get(name, f'{name} holds')} {_energy(whole['level_mwh'])} "
         f"({whole['fill']:.0%} full{_age(whole)}){_among_curves(whole)}."
     )
-    yield _chance(whole, "all running dry" if name == ALL else "running dry") + _low_point(whole)
+    yield _chance(whole, "all of them running dry" if name == ALL else "running dry") + _low_point(
+        whole
+    )
     riskier = [row for row in positions if row["chance_empty"] > whole["chance_empty"]]
     riskier.sort(key=lambda row: -row["chance_empty"])
     for row in riskier[:_MOST_NAMED]:
@@ -70,7 +72,11 @@ def _age(row: Row) -> str:
 
 def _among_curves(row: Row) -> str:
     curves = {share: row[f"curve_{share}_percent_mwh"] for share in (1, 4, 10)}
-    drawn = [f"{share}% at {_energy(mwh)}" for share, mwh in curves.items() if mwh is not None]
+    drawn = [
+        f"{share}% at {_energy(mwh) if mwh <= row['reservoir_mwh'] else 'more than full'}"
+        for share, mwh in curves.items()
+        if mwh is not None
+    ]
     if not drawn:
         return f"; {row['traces']} earlier years are too few for a risk curve"
     missing = " or ".join(f"{share}%" for share, mwh in curves.items() if mwh is None)
@@ -82,8 +88,8 @@ def _chance(row: Row, event: str) -> str:
     until, traces = _day(row["last_day"]), row["traces"]
     if not row["chance_empty"]:
         return (
-            f"None of the {traces} earlier years leads to {event} by {until}, though so many "
-            f"cannot show a risk below about 1 in {traces + 1}."
+            f"None of the {traces} earlier years leads to {event} by {until}, but they are too "
+            f"few to show a risk below about 1 in {traces + 1}."
         )
     return (
         f"The chance of {event} by {until} is {percent(row['chance_empty'])} over {traces} "

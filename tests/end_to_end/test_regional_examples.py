@@ -33,6 +33,10 @@ def test_without_the_rankine_units_only_the_north_island_goes_short(copy_of):
     assert loss["no_rankine", "south"][0] == 0
     sql = "SELECT DISTINCT years_used FROM results.adequacy WHERE is_leading"
     assert query(folder, sql) == [(40,)]
+    sql = """SELECT scenario, curve_4_percent_mwh FROM results.storage_position
+        WHERE reservoir_id = 'all'"""
+    needed_mwh = dict(query(folder, sql))
+    assert needed_mwh["base"] < needed_mwh["no_rankine"]
 
 
 def test_europe_has_every_zone_and_each_inflow_in_its_own_unit(copy_of):

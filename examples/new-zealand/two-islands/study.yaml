@@ -26,17 +26,26 @@ system:
       thermal_units: ${TAILRACE_DATA}/new-zealand/two-islands/assumed-units.csv
       reservoirs:
         north_lakes:
-          {inflow: north_inflow, capacity_mw: 1700, reservoir_mwh: 574000, initial_fill: 0.6}
+          inflow: north_inflow
+          capacity_mw: 1700
+          reservoir_mwh: 574000
+          initial_fill: 0.6
+          level: 200900   # assumed: 35% full on the outlook's first day
     south:
       demand: south_load
       reservoirs:
         south_lakes:
-          {inflow: south_inflow, capacity_mw: 3509, reservoir_mwh: 3839000, initial_fill: 0.6}
+          inflow: south_inflow
+          capacity_mw: 3509
+          reservoir_mwh: 3839000
+          initial_fill: 0.6
+          level: 1343650   # assumed: 35% full on the outlook's first day
   links:
     hvdc: {from: south, to: north, capacity_mw: 1040}
 
 analyses:
   capacity_credit: {standard: {loss_hours_per_year: 3}, seasons: {}}
+  outlook: {as_of: 2009-06-01}
 
 scenarios:
   no_rankine: {system: {retire: [rankine]}}
