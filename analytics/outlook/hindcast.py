@@ -22,6 +22,7 @@ from analytics.outlook.traces import earlier_years, known_before
 
 LONGEST_LEAD_MONTHS = 12
 OVERCONFIDENT = "overconfident"
+_TOO_FEW = f"a month is tested once {FEWEST_TRACES} earlier years hold it. Load a longer record."
 
 
 @dataclass(frozen=True)
@@ -64,12 +65,13 @@ def analyse_hindcast(
         if (scores := list(walk_forward(group, as_of, leads, calendar)))
     ]
     if not any(table.height for table in tables):
-        raise NoAnswerError(
-            "too_few_years",
-            f"The outlook is untested on this study: a month is tested once {FEWEST_TRACES} "
-            "earlier years hold it. Load a longer record.",
-        )
+        raise NoAnswerError("too_few_years", f"The outlook is untested on this study: {_TOO_FEW}")
     table = findings.tables["outlook_hindcast"] = pl.concat(tables)
+    tested = set(table["subject_id"])
+    for subject_id in (name for group in groups for name in group.subject_ids):
+        if subject_id not in tested:
+            message = f"The outlook of {subject_id} is untested: {_TOO_FEW}"
+            findings.note(subject_id, "too_few_years", message, "info")
     for subject_id, message in overconfidence(table).items():
         findings.note(subject_id, OVERCONFIDENT, message)
     return findings

@@ -98,7 +98,7 @@ def _record(row: dict[str, Any]) -> str:
 
 STEP = Step(
     name="outlook_hindcast",
-    title="Outlook's hindcast",
+    title="Outlook hindcast",
     tables=TABLES,
     needs=_needs,
     run=_run,

@@ -103,6 +103,15 @@ def test_drift_is_warned_of_and_bad_years_that_come_by_chance_are_not(
     assert least <= table.filter("is_overconfident")["subject_id"].n_unique() <= most
 
 
+def test_an_asset_too_young_to_test_gets_a_reason_and_so_does_its_portfolio():
+    factors = {"ridge": monthly(np.full(48, 0.3)), "weir": monthly(np.full(48, 0.5)).tail(24)}
+    found = analyse_hindcast(
+        ASSETS, SUBJECTS, factors, None, date(2004, 1, 1), OutlookSettings(), UTC
+    )
+    assert set(found["outlook_hindcast"]["subject_id"]) == {"ridge", "wind"}
+    assert {"weir", "as_built"} <= set(found.notes.filter(code="too_few_years")["subject_id"])
+
+
 def breach_rate(table, lead_months=1):
     rows = table.filter(lead_months=lead_months)
     return rows["breaches"].sum() / rows["cases"].sum()
