@@ -1,13 +1,17 @@
 """Against real servers. Each process costs seconds, so a test follows a whole story."""
 
+import json
 import os
 import shutil
 import signal
+from datetime import date
 from types import SimpleNamespace
 
 import pytest
 
 from tests.support.dask_cluster import dask_cluster
+from tests.support.manual import blocks
+from tests.support.outlook_nights import write_lake_study
 from tests.support.prefect import (
     PATIENCE_SECONDS,
     Api,
@@ -122,6 +126,27 @@ def test_a_stale_refresh_is_a_failed_run_and_is_not_retried_by_hand(server, tmp_
     assert (code, "Traceback" in output) == (3, False), output
     [run] = server.api.runs_of(folder)
     assert server.api.states(run) == ["Pending", "Running", "Failed"]
+
+
+def test_a_crossed_limit_fires_the_documented_automation(server, tmp_path):
+    api, folder = server.api, write_lake_study(tmp_path / "lake", date(2024, 11, 27))
+    [trigger] = [json.loads(text) for kind, text in blocks("docs/nightly.md") if kind == "json"]
+    api(
+        "/automations/", {"name": "limits", "trigger": trigger, "actions": [{"type": "do-nothing"}]}
+    )
+    command = ("flows.cli", "refresh", folder)
+    code, output = finished(*command, environment=server.environment, log=tmp_path / "log")
+    assert code == 0, output
+
+    def events(name):
+        return api("/events/filter", {"filter": {"event": {"name": [name]}}})["events"]
+
+    [event] = wait_for(lambda: events("tailrace.limit.crossed"))
+    assert "missing the budget of 2024" in event["payload"]["message"]
+    wait_for(lambda: events("prefect.automation.triggered"))
+    [run] = api.runs_of(folder)
+    assert api.states(run)[-1] == "Completed"
+    assert "## Limits" in api.pages(run)[0]
 
 
 SCENARIOS = """

@@ -12,6 +12,7 @@ FIRST, LAST = date(2012, 1, 1), date(2024, 12, 31)
 STUDY = """\
 name: lake
 timezone: UTC
+report: false
 history: {runs: 1, months: 0}
 sources:
   - file: days.csv
