@@ -53,6 +53,12 @@ def _check_lakes(findings: Findings, limit: float) -> None:
                 f"{_above(row['chance_empty'], limit)}."
             )
             findings.note(row["reservoir_id"], DRY_LIMIT, message)
+        elif limit * (row["traces"] + 1) < 1:
+            message = (
+                f"The limit on chance_empty is not crossed, but {row['traces']} earlier years "
+                f"cannot show that a chance is as low as {100 * limit:g}%."
+            )
+            findings.note(ALL, "too_few_years_for_limit", message, "info")
 
 
 def _check_budgets(findings: Findings, limit: float, budgeted: list[str]) -> None:

@@ -73,7 +73,7 @@ def test_an_outlook_that_comes_goes_or_stays():
 def lake(day, level_mwh, chance, last_day=date(2025, 5, 31)):
     dates = {"as_of": date(2024, 11, day), "level_date": date(2024, 11, day - 1)}
     values = {"level_mwh": level_mwh, "chance_empty": chance, "last_day": last_day}
-    return {"reservoir_id": "taupo", **dates, **values}
+    return {"reservoir_id": "taupo", "traces": 39, **dates, **values}
 
 
 def test_the_level_is_held_against_what_was_expected_for_its_day():
@@ -104,6 +104,11 @@ def test_a_limit_is_crossed_only_above_it(chance, words):
     for subject_id, code, severity, message in notes.rows():
         assert (subject_id, code, severity) == ("taupo", "limit_chance_empty", "warning")
         assert message.endswith(f"31 May 2025 is {words}, above the limit of 5%.")
+
+
+def test_a_limit_finer_than_the_record_gets_a_note():
+    [message] = notes_on({"chance_empty": 0.01}, storage_position=[lake(11, 900, 0.0)])["message"]
+    assert "39 earlier years cannot show that a chance is as low as 1%" in message
 
 
 def test_a_budgets_limit_names_the_worst_period_and_a_budget_that_has_run_out():

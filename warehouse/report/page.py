@@ -45,6 +45,7 @@ class _Chapter:
     analyses: list[Analysis]
     charts: list[Chart]
     fault: str | None
+    most_findings: int
 
 
 def render_report(
@@ -105,7 +106,7 @@ def _chapter(
             raise
         fault = explain(title, error)
     own = [analyses[name] for name in section.analyses if name in analyses]
-    return _Chapter(title, section.analyses[0], own, charts, fault)
+    return _Chapter(title, section.analyses[0], own, charts, fault, section.most_findings)
 
 
 def _figure(chart: Chart) -> Spec:

@@ -47,3 +47,5 @@ class Section:
     """Yields nothing where the results that a chart needs are missing."""
     place: int = 100
     """Orders the sections of the page."""
+    most_findings: int = 3
+    """How many of its sentences stand among the findings at the top."""

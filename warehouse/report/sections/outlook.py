@@ -180,4 +180,4 @@ def _loss_bars(rows: pl.DataFrame, pattern: str) -> Spec:
     }
 
 
-SECTION = Section(["outlook"], _charts, place=5)
+SECTION = Section(["outlook", "outlook_hindcast"], _charts, place=5, most_findings=7)
