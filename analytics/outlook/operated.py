@@ -92,7 +92,7 @@ def _lakes(
 
 def _losses(run: Shortfalls, timeline: Timeline) -> tuple[Floats, Floats]:
     month = np.searchsorted(timeline.month_starts, run.step, side="right") - 1
-    regions_mw = run.regional_mw.T if run.regional_mw.shape[1] > 1 else []
+    regions_mw = list(run.regional_mw.T) if run.regional_mw.shape[1] > 1 else []
     hours, energy = [], []
     for lost_mw in (run.unserved_mw, *regions_mw):
         hours.append(run.by_cell(month, len(timeline.month_starts), lost_mw > 0))

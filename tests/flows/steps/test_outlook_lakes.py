@@ -7,6 +7,11 @@ import polars as pl
 import pytest
 from scipy.signal import lfilter
 
+from analytics.core.calendar import Calendar
+from flows.scenarios.assets import assets_frame
+from flows.scenarios.scenario import Scenario
+from flows.scenarios.system import System
+from flows.steps import capacity_credit, outlook
 from tests.support.studies import edit_study, last_steps, query, refreshed, write_study
 
 STUDY = """\
@@ -23,7 +28,6 @@ system:
   hydro: {inflow: river, capacity_mw: 150, reservoir_mwh: 100000, level: gauge}
 analyses:
   outlook: {as_of: 2011-06-01, months: 3}
-  inflow_risk: {}
 """
 DAYS = np.arange("2001-01-01", "2011-09-01", dtype="datetime64[D]")
 AS_OF = np.datetime64("2011-06-01")
@@ -74,9 +78,19 @@ def test_a_study_through_a_later_record_a_drought_and_a_wrong_level(tmp_path):
 
     edit_study(folder, "level: gauge", "level: 400000")
     assert "is above its reservoir_mwh of 100,000" in refreshed(folder)
-    assert last_steps(folder)["inflow_risk"] == last_steps(folder)["system"] == "reused"
+    assert last_steps(folder)["system"] == "reused"
     assert not any(figures(folder).values())
     assert query(folder, "SELECT count(*) > 0 FROM results.energy_outlook") == [(True,)]
+
+
+def test_a_new_level_changes_what_the_outlook_needs_and_not_the_long_run():
+    def needs(step, level):
+        hydro = {"inflow": "river", "capacity_mw": 1, "reservoir_mwh": 9, "level": level}
+        system = System(demand="load", hydro=hydro)
+        return step.needs(Scenario("base", Calendar(), 0, assets_frame({}), system, None))
+
+    assert needs(capacity_credit.STEP, 3) == needs(capacity_credit.STEP, "gauge")
+    assert needs(outlook.STEP, 3) != needs(outlook.STEP, 4)
 
 
 NEW_ZEALAND = """\
