@@ -102,7 +102,7 @@ def _cases(scores: Scores) -> pl.DataFrame:
         "crps": scores.crps,
         "plain_crps": scores.plain_crps,
     }
-    return pl.DataFrame({name: values.ravel() for name, values in columns.items()})
+    return pl.DataFrame({name: np.asarray(values).ravel() for name, values in columns.items()})
 
 
 def _clustering() -> pl.Expr:

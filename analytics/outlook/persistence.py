@@ -62,7 +62,7 @@ def is_monthly(inflow: pl.DataFrame) -> bool:
 
 
 def plain_traces(record: RunningTotal, edges: Times, traces: Sequence[Trace]) -> Floats:
-    return record.means(edges - _lags(traces), MIN_COVERAGE)
+    return record.means(_in_each_year(edges, traces), MIN_COVERAGE)
 
 
 def remembering_traces(
@@ -76,7 +76,7 @@ def remembering_traces(
     part_slopes = slopes[np.searchsorted(leads, parts[:-1], side="right")]
     factors = np.exp(np.outer(_differences(record, windows, traces), part_slopes))
 
-    energy, hours = record.totals(parts - _lags(traces))
+    energy, hours = record.totals(_in_each_year(parts, traces))
     # A net inflow below zero is a loss, which wet weather does not multiply.
     energy = np.where(energy > 0, energy * factors, energy)
     firsts = np.searchsorted(parts, edges[:-1])
@@ -84,8 +84,9 @@ def remembering_traces(
     return covered_means(energy, hours, edges, MIN_COVERAGE)
 
 
-def _lags(traces: Sequence[Trace]) -> Times:
-    return np.array([[trace.lag] for trace in traces], dtype="timedelta64[D]").reshape(-1, 1)
+def _in_each_year(edges: Times, traces: Sequence[Trace]) -> Times:
+    lags = np.array([trace.lag for trace in traces], dtype="timedelta64[D]")
+    return np.asarray(edges - lags[:, None])
 
 
 def _windows(record: RunningTotal, monthly: bool) -> Times:
@@ -137,5 +138,5 @@ def _differences(record: RunningTotal, windows: Times, traces: Sequence[Trace]) 
     by_year = _log_flow(record, windows[:, 0, :2], _LATEST_COVERAGE)[:, 0]
     if np.isnan(by_year[0]) or np.isnan(by_year[1:]).all():
         return np.zeros(len(traces))
-    own = _log_flow(record, latest - _lags(traces), _LATEST_COVERAGE)[:, 0]
+    own = _log_flow(record, _in_each_year(latest, traces), _LATEST_COVERAGE)[:, 0]
     return np.asarray(by_year[0] - np.where(np.isnan(own), np.nanmean(by_year[1:]), own))

@@ -30,7 +30,7 @@ class RunningTotal:
 
     @property
     def end(self) -> np.datetime64:
-        return np.datetime64(round(self.stamps[-1] * 3600), "s").astype("datetime64[us]")
+        return np.datetime64(round(float(self.stamps[-1]) * 3600) * 10**6, "us")
 
     @property
     def years(self) -> float:
@@ -39,9 +39,9 @@ class RunningTotal:
 
     def before(self, instant: np.datetime64) -> "RunningTotal":
         """Without any interval that ends after the instant."""
-        count = np.searchsorted(self.stamps, _hours(np.asarray(instant)), side="right")
+        count = int(np.searchsorted(self.stamps, _hours(np.asarray(instant)), side="right"))
         # A stamp at which a gap ends is no end of the data.
-        count = np.searchsorted(self.hours, self.hours[max(count - 1, 0)]) + 1
+        count = int(np.searchsorted(self.hours, self.hours[max(count - 1, 0)])) + 1
         return RunningTotal(self.stamps[:count], self.energy[:count], self.hours[:count])
 
     def totals(self, edges: Times) -> tuple[Floats, Floats]:
