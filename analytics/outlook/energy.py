@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
-from analytics.core.arrays import Floats
+from analytics.core.arrays import Booleans, Floats
 from analytics.core.calendar import Calendar, add_months
 from analytics.core.findings import Findings
 from analytics.core.names import listed
@@ -31,8 +31,8 @@ class _Horizon:
     first_days: list[date]
     """Of each month of those years, and of the one after."""
     periods: list[tuple[str, date]]
-    months: Floats
-    """Months × periods: 1 where the month is part of the period."""
+    months: Booleans
+    """Months × periods: whether the month is part of the period."""
 
     @classmethod
     def of(cls, as_of: date, months: int) -> "_Horizon":
@@ -45,11 +45,11 @@ class _Horizon:
                 if days[first] < end and days[first + length] > as_of:
                     periods.append((name, days[first]))
                     columns.append([first <= month < first + length for month in range(count)])
-        return cls(as_of, days, periods, np.array(columns, float).T)
+        return cls(as_of, days, periods, np.array(columns).T)
 
     def totals(self, monthly: Floats) -> Floats:
         """By period. A month that is NaN or infinite spoils only the periods that hold it."""
-        return np.where(self.months > 0, monthly[..., None], 0).sum(axis=-2)
+        return np.asarray(np.where(self.months, monthly[..., None], 0).sum(axis=-2))
 
 
 def analyse_energy_outlook(

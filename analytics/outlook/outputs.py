@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from analytics.core.arrays import HOUR, Floats, Times
+from analytics.core.arrays import HOUR, Booleans, Floats, Integers, Times
 from analytics.core.calendar import Calendar
 from analytics.core.series import SeriesById, within
 from analytics.outlook.persistence import inflow_traces
@@ -18,6 +18,8 @@ from analytics.power.validity import valid_part
 
 TRACE_COVERAGE = 0.9
 """A year counts for a period if it has data for this share of the unknown time, by capacity."""
+_USUAL_COVERAGE = 0.75
+"""A record that never has this share of a month, as one without its nights, has no mean for it."""
 _WILD_PU = 1.2
 """A reading beyond this share of the meter's largest capacity counts as a gap."""
 
@@ -108,13 +110,13 @@ def monthly_energy(
     is_unknown, is_estimated = ~is_known & (share > 0), is_past & ~is_observed & (share > 0)
 
     replayed, trace_hours = _replayed(output, record, edges, traces, as_of, calendar)
-    seen_hours = trace_hours.sum(axis=0)
-    usual = replayed.sum(axis=0) / np.where(seen_hours > 0, seen_hours, np.nan)
+    firsts = edges.searchsorted(months[:-1])
+    usual = _usual_output(replayed, trace_hours, hours, firsts)
     replayed = (replayed + usual * (hours - trace_hours)) * share
     actual = np.where(is_unknown & is_past, usual * hours * share, known)
 
-    def by_month(values: Floats, where: Floats | bool = True) -> Floats:
-        return np.add.reduceat(np.where(where, values, 0), edges.searchsorted(months[:-1]), -1)
+    def by_month(values: Floats, where: Booleans | bool = True) -> Floats:
+        return np.add.reduceat(np.where(where, values, 0), firsts, axis=-1)
 
     return MonthlyEnergy(
         known=by_month(known),
@@ -126,6 +128,24 @@ def monthly_energy(
         traces=by_month(replayed, is_unknown),
         trace_hours=by_month(trace_hours, is_unknown),
     )
+
+
+def _usual_output(energy: Floats, seen_hours: Floats, hours: Floats, firsts: Integers) -> Floats:
+    """The traces' mean in each piece, or in its month where all lack the piece.
+
+    `firsts` holds each month's first piece.
+    """
+
+    def of_month(values: Floats) -> Floats:
+        totals = np.add.reduceat(values, firsts, axis=-1)
+        return np.repeat(totals, np.diff(firsts, append=len(hours)), axis=-1)
+
+    is_seen = seen_hours.any(axis=0)
+    total, total_hours = (
+        np.where(is_seen, values, of_month(values)).sum(axis=0) for values in (energy, seen_hours)
+    )
+    is_usable = (of_month(seen_hours) >= _USUAL_COVERAGE * of_month(hours)).any(axis=0)
+    return np.asarray(total / np.where(is_usable, total_hours, np.nan))
 
 
 def _instant(day: date, months: Times, calendar: Calendar) -> np.datetime64:

@@ -33,7 +33,7 @@ def chance_below(totals: Floats, threshold: ArrayLike) -> Floats:
     # Traces that all equal the threshold do not fall below it, whatever the rounding.
     margin = root * (1 - _TINY) - centre
     chance = stdtr(freedom, margin / np.maximum(scale, _TINY**2))
-    return np.where(root == 0, 0 * chance, chance)
+    return np.asarray(np.where(root == 0, 0 * chance, chance))
 
 
 def _fit(totals: Floats) -> tuple[Floats, Floats, Floats, Floats]:

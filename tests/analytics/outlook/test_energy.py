@@ -125,6 +125,19 @@ def test_a_gap_in_the_night_costs_a_solar_plant_nothing():
     assert row(found)["actual_mwh"] == pytest.approx(120)
 
 
+def test_a_day_that_every_year_lacks_takes_its_months_mean():
+    found = outlook({"a": STEADY.filter((START.dt.month() != 7) | (START.dt.day() != 4))})
+    assert levels(row(found, "year")) == pytest.approx([366 * 120] * 3)
+
+
+def test_nights_that_are_never_logged_are_not_taken_for_daylight():
+    hours = regular_series(np.ones((TODAY - date(2020, 1, 1)).days * 24), "2020-01-01")
+    daylight = hours.filter(START.dt.hour().is_between(6, 17))
+    found = outlook({"a": daylight} | dict.fromkeys("bcdefghijk", STEADY), months=1)
+    assert set(found["energy_outlook"]["subject_id"]) == set("bcdefghijk")
+    assert "record of a" in note(found, "too_few_years", "mix")
+
+
 def test_a_stale_asset_is_estimated():
     found = outlook({"a": STEADY.filter(datetime(2024, 6, 1) > START), "b": STEADY})
     assert levels(row(found, "year", "mix")) == pytest.approx([366 * 240] * 3)
