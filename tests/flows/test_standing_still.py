@@ -136,7 +136,7 @@ def test_a_night_reuses_what_a_cold_refresh_gives_until_the_past_or_the_month_ch
         table = changed(table, column, "2022-07-31 21:00", value)  # July's last hour
         assert "ramps" in study.night(table, "2022-08-20")
     assert study.night(table, "2022-09-01") >= {"ramps", "energy_yield", "scorecard"}
-    ends = study.query("SELECT max(end_utc) FROM results.coverage WHERE analysis = 'ramps'")
+    ends = study.query("SELECT max(end_utc) FROM results.coverage WHERE subject_id = 'east'")
     assert ends == [(datetime(2022, 8, 31, 22),)]
 
 

@@ -110,8 +110,9 @@ def change_to(stored: pl.DataFrame, new: Incoming, past: Past, load: Row) -> Cha
 
 def difference(stored: pl.DataFrame, new: pl.DataFrame, reason: str) -> Change:
     """What makes `stored` into `new`. `reason` is for the rows that nothing replaces."""
-    if stored.drop("load_id").cast({"flag": new.schema["flag"]}, strict=False).equals(new):
-        return Change(new.clear())
+    old = stored.drop("load_id").cast({"flag": new.schema["flag"]}, strict=False)
+    if old.equals(new[: old.height]):  # an ordinary night, which needs no join
+        return Change(new[old.height :])
 
     def differs(name: str) -> pl.Expr:
         return pl.col(name).ne_missing(pl.col(f"new_{name}"))
