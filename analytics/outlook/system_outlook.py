@@ -70,13 +70,13 @@ def system_outlook(
         tables |= storage_tables(
             record, levels, cases.storage_mwh, cases.has_run_dry, drawdown_mwh, findings
         )
-        _note_what_curves_omit(record, findings)
+        _note_assumptions(record, findings)
     for name, frame in tables.items():
         findings.tables[name] = frame.with_columns(as_of=pl.lit(as_of))
     return findings
 
 
-def _note_what_curves_omit(record: Record, findings: Findings) -> None:
+def _note_assumptions(record: Record, findings: Findings) -> None:
     waters = record.reservoirs.values()
     if any((held.rule_curve < 1).any() for held in waters):
         findings.note(
@@ -84,6 +84,14 @@ def _note_what_curves_omit(record: Record, findings: Findings) -> None:
             "curves_save_water",
             "The risk curves assume that all thermal plant runs before any water is used. The "
             "storage and the chance of running dry follow the rule_curve, so they can be worse.",
+            "info",
+        )
+    elif record.fleets:
+        findings.note(
+            ALL,
+            "water_is_conserved",
+            "The lakes' outlook assumes that all thermal plant runs before any stored water is "
+            "used. If water is sold sooner, give the level that is kept as rule_curve.",
             "info",
         )
     if any(held.plant.pump_mw for held in waters):

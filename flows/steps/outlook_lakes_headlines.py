@@ -29,7 +29,7 @@ def lakes_headlines(tables: Frames) -> list[str]:
     notes = tables.get("notes", pl.DataFrame()).to_dicts()
     lines = [note["message"] for note in notes if note["message"].startswith(NO_OUTLOOK)]
     if positions := tables.get(storage_position.name, pl.DataFrame()).to_dicts():
-        lines += _lakes(positions)
+        lines += _lakes(positions, any(note["code"] == "water_is_conserved" for note in notes))
     months = tables.get(adequacy_outlook.name, pl.DataFrame())
     if months.height:
         biases = [_BIASES[note["code"]] for note in notes if note["code"] in _BIASES]
@@ -37,7 +37,7 @@ def lakes_headlines(tables: Frames) -> list[str]:
     return lines
 
 
-def _lakes(positions: list[Row]) -> Iterator[str]:
+def _lakes(positions: list[Row], is_conserved: bool) -> Iterator[str]:
     whole = next((row for row in positions if row["reservoir_id"] == ALL), positions[0])
     name = whole["reservoir_id"]
     holder = {ALL: "The reservoirs together hold", HYDRO: "The reservoir holds"}
@@ -45,9 +45,9 @@ def _lakes(positions: list[Row]) -> Iterator[str]:
         f"{holder.get(name, f'{name} holds')} {_energy(whole['level_mwh'])} "
         f"({whole['fill']:.0%} full{_age(whole)}){_among_curves(whole)}."
     )
-    yield _chance(whole, "all of them running dry" if name == ALL else "running dry") + _low_point(
-        whole
-    )
+    event = "all of them running dry" if name == ALL else "running dry"
+    assumed = " This assumes that all thermal plant runs before stored water is used."
+    yield _chance(whole, event) + _low_point(whole) + assumed * is_conserved
     riskier = [row for row in positions if row["chance_empty"] > whole["chance_empty"]]
     riskier.sort(key=lambda row: -row["chance_empty"])
     for row in riskier[:_MOST_NAMED]:

@@ -59,6 +59,7 @@ def test_a_study_through_a_later_record_a_drought_and_a_wrong_level(tmp_path):
     first = figures(folder)
     assert all(first.values())
     assert "the 10% risk curve" in output
+    assert "thermal plant runs before stored water" in output
     assert "10 years are too few for 1% or 4%" in output
     sql = "SELECT level_date, fill FROM results.storage_position"
     assert query(folder, sql) == [(date(2011, 5, 31), pytest.approx(0.8, abs=0.04))]
