@@ -1,8 +1,8 @@
 """What changed since the last run, and why, in the few sentences that open a summary."""
 
-from datetime import UTC, date, datetime, timedelta
-from zoneinfo import ZoneInfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 
+from analytics.core.calendar import Calendar
 from flows.diff.causes import Causes, Changed, DataChange
 from flows.diff.numbers import moved_numbers
 from flows.diff.runs import Side, past_runs
@@ -39,7 +39,7 @@ def _sentences(run: Run) -> list[str]:
     causes = Causes(run.store.connection, Side(earlier[-1]), Side(now))
     data = causes.data()
     changed = [
-        *_data(data, ZoneInfo(run.study.file.timezone)),
+        *_data(data, Calendar(run.study.file.timezone).zone),
         *_settings(causes.settings()),
         *["Tailrace or a library changed."] * bool(causes.code()),
     ]
@@ -51,7 +51,7 @@ def _sentences(run: Run) -> list[str]:
     ]
 
 
-def _data(changes: list[DataChange], zone: ZoneInfo) -> list[str]:
+def _data(changes: list[DataChange], zone: tzinfo) -> list[str]:
     def local_day(time_utc: datetime) -> date:
         return time_utc.replace(tzinfo=UTC).astimezone(zone).date()
 

@@ -1,8 +1,8 @@
 """Gathering the outlook of two runs from history, to say how it moved."""
 
 from datetime import UTC, date, datetime, time
-from zoneinfo import ZoneInfo
 
+from analytics.core.calendar import Calendar
 from flows.diff.causes import Causes
 from flows.engine.run import Run
 from flows.messages.outlook_changes import Outlook, outlook_changes
@@ -13,6 +13,8 @@ from warehouse.tables import audit, inputs
 from warehouse.tables.notes import CROSSED_LIMITS, UNCHECKED_LIMIT
 
 OUTLOOK = "outlook"
+_ALSO_READ = ("system.", "assets.")
+"""`Causes` names these only where none of the outlook's own settings has changed."""
 _LEAVE_FIGURES_ALONE = tuple(f"analyses.outlook.{key}" for key in ("as_of", "budget_mwh", "limits"))
 
 
@@ -48,7 +50,7 @@ def _other_cause(run: Run, causes: Causes, old_as_of: date) -> str | None:
     behind = causes.behind(OUTLOOK)
     levels = {row["series_id"] for row in run.store.rows(inputs.series, quantity="stored_energy")}
     series = {cause.name for cause in behind if cause.kind == "data"} - levels
-    known_until = datetime.combine(old_as_of, time(), ZoneInfo(run.study.file.timezone))
+    known_until = datetime.combine(old_as_of, time(), Calendar(run.study.file.timezone).zone)
     past = {
         change.series_id
         for change in causes.data()
@@ -61,7 +63,8 @@ def _other_cause(run: Run, causes: Causes, old_as_of: date) -> str | None:
     settings = [
         change.name
         for change in causes.settings()
-        if ("setting", change.name) in behind and not change.name.startswith(_LEAVE_FIGURES_ALONE)
+        if (("setting", change.name) in behind or change.name.startswith(_ALSO_READ))
+        and not change.name.startswith(_LEAVE_FIGURES_ALONE)
     ]
     phrases = [
         *[f"late or restated values of {some_of(sorted(past))}"] * bool(past),

@@ -11,7 +11,7 @@ FIRST, LAST = date(2012, 1, 1), date(2024, 12, 31)
 
 STUDY = """\
 name: lake
-timezone: UTC
+timezone: UTC+12
 report: false
 history: {runs: 1, months: 0}
 sources:

@@ -143,7 +143,7 @@ def _tight_months(rows: pl.DataFrame) -> Chart:
         regions = regions[:1]
     shown = sorted(regions, key=lambda region: -region["loss_hours"].sum())[: marks.FEW_NAMES]
     caption = "Simulated from today, with standard errors. The first month counts from "
-    caption += f"{rows['as_of'][0]:%d %B}."
+    caption += f"{rows['as_of'][0].day} {rows['as_of'][0]:%B}."
     if len(shown) < len(regions):
         caption += f" The {len(shown) - 1} regions with most loss are shown."
     return Chart(
