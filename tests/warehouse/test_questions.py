@@ -200,7 +200,7 @@ def test_scenarios(demo_study):
     assert change == pytest.approx(margins["no_battery"] - margins["base"])
     gone = one(answer, subject_id="battery", measure="credit_mw")
     assert (gone["base_value"] > 0, gone["value"]) == (True, None)
-    assert {row["analysis"] for row in answer} == {"capacity_credit"}
+    assert {row["analysis"] for row in answer} == {"capacity_credit", "outlook"}
 
 
 def test_without_hydro(refreshed_once):

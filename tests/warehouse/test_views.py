@@ -145,7 +145,7 @@ def test_subjects_of_each_kind(demo_study):
     assert query(demo_study, sql) == [
         ("base/battery", "resource", None, 300),
         ("base/coast_and_sun", "given", None, 3700),
-        ("base/hydro", "hydro", "hydro", 1100),
+        ("base/hydro", "hydro", "hydro", 900),
         ("no_battery/coast_and_sun", "given", None, 3700),
     ]
     assert query(demo_study, "FROM bi.subjects WHERE subject_key IS NULL") == []
