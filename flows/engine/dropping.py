@@ -1,5 +1,7 @@
 """`drop_flagged`: the flagged values that analyses treat as gaps."""
 
+from datetime import datetime
+
 from analytics.core.findings import Findings
 from flows.engine.reach import Reach
 from flows.engine.run import Run
@@ -44,7 +46,7 @@ def note_dropped(run: Run, series_ids: list[str], reach: Reach, findings: Findin
     for end in {end for end in ends.values() if end is not None}:
         cut = [name for name in ends if ends[name] == end]
         counts = {key: count for key, count in counts.items() if key[0] not in cut}
-        counts |= count_flagged(run.store, cut, end.item())
+        counts |= count_flagged(run.store, cut, end.astype(datetime))
     for row in rows:
         if count := counts.get((row["series_id"], row["flag"])):
             findings.note(

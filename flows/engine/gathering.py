@@ -225,7 +225,7 @@ class Gatherer:
     def _series_versions(self, needs: Needs[Any], reach: Reach) -> Iterator[Input]:
         rows = {row["series_id"]: row for row in self.series_behind(needs)}
         flags = {name: some for name, row in rows.items() if (some := dropped_flags(self.run, row))}
-        ends = {name: end.item() for name, end in reach.behind.items()}
+        ends = {name: end.astype(datetime) for name, end in reach.behind.items()}
         changes = last_changes(self.run.store, ends, list(flags))
         for name, row in rows.items():
             version = str(row["changed_load_id"])
@@ -240,8 +240,8 @@ class Gatherer:
         records, versions = self._records() if reach.assets else {}, {}
         for asset_id, end in reach.assets.items():
             row = records[asset_id]
-            values = row["series_id"] or self._model_checksum(row["model_id"], end.item())
-            versions[asset_id] = str([values, row["start_utc"], end.item()])
+            values = row["series_id"] or self._model_checksum(row["model_id"], end.astype(datetime))
+            versions[asset_id] = str([values, row["start_utc"], end.astype(datetime)])
         return versions
 
     def _model_checksum(self, model_id: int, end: datetime) -> int | None:
