@@ -1,13 +1,14 @@
 """A month, or part of one, as a contract sees it. The past is a delivery with one path."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 
-from analytics.core.arrays import HOUR, Floats, Times
-from analytics.core.calendar import Calendar
+from analytics.core.arrays import HOUR, Booleans, Floats, Integers, Times
+from analytics.core.calendar import Calendar, add_months
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,44 @@ class Delivery:
     """By asset, or by series of a traded index: the output for each MW, in each step."""
     prices: Mapping[str, Floats]
     """By price series: paths × steps, for each MWh."""
+    gaps: Mapping[str, Booleans] = field(default_factory=dict)
+    """In the past, the steps for which an output or a price is unknown. Its value there is 0."""
 
-    @property
+    @cached_property
     def hours(self) -> Floats:
         return np.asarray(np.diff(self.edges) / HOUR, dtype=float)
+
+    @property
+    def paths(self) -> int:
+        return next((len(prices) for prices in self.prices.values()), 1)
+
+    @cached_property
+    def month_hours(self) -> float:
+        """Of the whole month, however much of it is delivered here."""
+        start, end = (self.calendar.midnight(add_months(self.month_start, n)) for n in (0, 1))
+        return float((end - start) / HOUR)
+
+    @cached_property
+    def clock(self) -> tuple[Integers, Integers]:
+        """The local weekday (Monday is 1) and hour in which each step starts."""
+        local = self.calendar.local_times(self.edges[:-1]).dt
+        return local.weekday().to_numpy(), local.hour().to_numpy()
+
+    def on_days(self, first: date, last: date) -> Booleans:
+        """The steps of these local days, both included."""
+        starts = self.edges[:-1]
+        is_within = np.ones(len(starts), dtype=bool)
+        if first > self.month_start:
+            is_within &= starts >= self.calendar.midnight(min(first, self._next_month))
+        if last < self._next_month - timedelta(days=1):
+            after = max(last + timedelta(days=1), self.month_start)
+            is_within &= starts < self.calendar.midnight(after)
+        return is_within
+
+    def where_known(self, series_id: str, values: Floats) -> Floats:
+        """The values of each step, with 0 in the gaps of a series."""
+        return np.where(self.gaps[series_id], 0.0, values) if series_id in self.gaps else values
+
+    @cached_property
+    def _next_month(self) -> date:
+        return add_months(self.month_start, 1)
