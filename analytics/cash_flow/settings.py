@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from analytics.cash_flow.contracts import Contracts
+from analytics.cash_flow.quotes import ForwardCurve
 from analytics.core.settings import Settings
 from analytics.power.settings import Day
 
@@ -17,5 +18,11 @@ class CashFlowSettings(Settings):
     """The price series of the assets and contracts that name none."""
     contracts: Contracts = {}
     """The PPAs, forwards and index futures that are held, by name."""
+    forward_curve: ForwardCurve | None = None
+    """Baseload quotes, such as `{2025-01: 92, 2025-Q2: 61, 2025: 74}`, or the name of a series, or
+    either by price series. Without it recent prices stand in, with a warning."""
+    volatility: float | None = Field(default=None, ge=0, le=3)
+    """Of the price over a year, as a share: 0.5 is 50%. By default the spread comes from the
+    record's own monthly changes."""
     paths: int = Field(default=5000, ge=100, le=100_000)
     """Simulated futures."""
