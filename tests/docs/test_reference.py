@@ -32,7 +32,8 @@ def test_every_key_is_listed_and_explained(generated):
 
 def test_every_table_and_view_is_listed_once_without_its_twin(generated):
     listed = re.findall("^## (.+)$", generated["docs/reference/tables.md"], re.MULTILINE)
-    tables = [table.fullname for table in all_tables() if table.schema != "history"]
+    twins = {f"history.{table.name}" for table in all_tables() if table.schema == "results"}
+    tables = [table.fullname for table in all_tables() if table.fullname not in twins]
     assert sorted(listed) == sorted([*tables, *(view.fullname for view in all_views())])
 
 

@@ -279,7 +279,9 @@ def _entsoe(server, request):
     first, stop = (
         datetime.strptime(query[one], "%Y%m%d%H%M") for one in ("periodStart", "periodEnd")
     )
-    assert stop - first <= (365 if kind in ("A44", "A72") else 28) * DAY, "over a year, or February's month"
+    assert stop - first <= (365 if kind in ("A44", "A72") else 28) * DAY, (
+        "over a year, or February's month"
+    )
     if (stop - first).days > server.most_days:
         text = "Provided time interval is larger than maximum allowed period 'P7D'"
         raise _TooLongError(acknowledgement(text, 400))

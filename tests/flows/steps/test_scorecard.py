@@ -80,6 +80,10 @@ def test_without_analyses_all_that_is_supported_runs_and_status_says_what_is_not
     write_study(small_study, SMALL_STUDY.partition("assets:")[0])
     assert tailrace("refresh", small_study)[0] == 0
     status = " ".join(tailrace("status", small_study)[1].split())
-    for line in ("energy_yield Yield needs a wind", "capacity_credit It needs demand", "scorecard"):
+    for line in (
+        "energy_yield Yield needs an asset",
+        "capacity_credit It needs demand",
+        "scorecard",
+    ):
         assert f"skipped {line}" in status
     assert query(small_study, "FROM results.portfolio_scorecard") == []

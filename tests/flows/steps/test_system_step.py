@@ -73,7 +73,7 @@ def test_a_demand_too_short_to_detrend_gets_a_reason_and_no_numbers(folder):
     assert query(folder, "SELECT DISTINCT series FROM inputs.system_series") == [("inflow",)]
     sql = "SELECT analysis FROM results.notes WHERE code = 'too_short_to_detrend' ORDER BY ALL"
     analyses = [name for (name,) in query(folder, sql)]
-    assert analyses == ["capacity_credit", "complementarity", "ramps", "system"]
+    assert analyses == ["capacity_credit", "complementarity", "outlook", "ramps", "system"]
 
 
 def test_a_short_part_is_named_and_nothing_stays_once_nothing_is_derived(folder):

@@ -83,7 +83,7 @@ def test_assets_may_come_from_a_table(tmp_path):
     (tmp_path / "assets.csv").write_text(header + "007,Wind,a_cf,5\n")
     assert assets_of(tmp_path, "  assets.csv").row(0)[:3] == ("007", "wind", 5)
     (tmp_path / "assets.csv").write_text(header + "a,wind,a_cf,5\nb,coal,b_cf,5\n")
-    with pytest.raises(StudyError, match=r"assets.csv line 3, technology: .*'wind' or 'solar'"):
+    with pytest.raises(StudyError, match=r"assets.csv line 3, technology: .*'solar' or 'hydro'"):
         assets_of(tmp_path, "  assets.csv")
 
 

@@ -24,7 +24,12 @@ def series():
             return [f"data/x.csv line {row + 2}" for row in rows]
 
         return SimpleNamespace(
-            series_id=name, quantity=quantity, unit="MW", frame=frame, locate=locate
+            series_id=name,
+            quantity=quantity,
+            unit="MW",
+            frame=frame,
+            locate=locate,
+            is_hydro_output=False,
         )
 
     return build
