@@ -20,6 +20,7 @@ from analytics.core.series import SeriesById
 
 _LAGS = np.arange(1, 13)
 _FEWEST_CHANGES = 12
+_HALF_LIFE_MONTHS = 24
 _TAIL_DEGREES = 8
 _HIGHEST_RATIO = 10
 """No level lies further above the median path's. Student's t has no mean once it is an exponent."""
@@ -141,15 +142,21 @@ def _volume_slope(price_changes: Floats, volume_changes: Floats) -> float:
 
 def _variances(logs: Floats) -> tuple[float, float]:
     """The walk's and the month's own, fitted to the mean squared change over 1 to 12 months."""
-    changes = [logs[lag:] - logs[:-lag] for lag in _LAGS]
-    held = np.array([np.isfinite(change).any() for change in changes])
-    squares = np.array([np.nanmean(changes[index] ** 2) for index in np.flatnonzero(held)])
+    squares = np.array([_recent_mean((logs[lag:] - logs[:-lag]) ** 2) for lag in _LAGS])
+    held = np.isfinite(squares)
     # Between the monthly means of a walk, a third of a month's variance averages out.
     terms = np.column_stack([_LAGS - 1 / 3, np.ones(len(_LAGS))])[held]
     # Long lags have few independent changes, and larger ones.
     weights = 1 / _LAGS[held]
-    (walk, own), _ = nnls(terms * weights[:, None], squares * weights)
+    (walk, own), _ = nnls(terms * weights[:, None], squares[held] * weights)
     return float(walk), float(own)
+
+
+def _recent_mean(values: Floats) -> float:
+    """Calm and wild markets last for years, so later months count for more."""
+    held = np.flatnonzero(np.isfinite(values))
+    weights = 0.5 ** ((len(values) - held) / _HALF_LIFE_MONTHS)
+    return float(np.average(values[held], weights=weights)) if held.size else np.nan
 
 
 def _correlation(changes: Sequence[Floats]) -> Floats:
