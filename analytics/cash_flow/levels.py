@@ -6,6 +6,7 @@ Its logarithm is a random walk, plus a shock of the month's own, plus the effect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import combinations
 
 import numpy as np
 import polars as pl
@@ -162,7 +163,7 @@ def _recent_mean(values: Floats) -> float:
 def _correlation(changes: Sequence[Floats]) -> Floats:
     """Each pair over the months that both have. All the records end in the same month."""
     correlation = np.eye(len(changes))
-    for row, column in zip(*np.triu_indices(len(changes), 1), strict=True):
+    for row, column in combinations(range(len(changes)), 2):
         shared = min(len(changes[row]), len(changes[column]))
         pair = np.array([changes[row][-shared:], changes[column][-shared:]])
         pair = pair[:, np.isfinite(pair).all(axis=0)]
