@@ -4,6 +4,7 @@ A step that starts from today puts `today_of` in its settings and wraps its need
 `known_today` then gives it `as_of`, and inputs that hold nothing from that day on.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -34,9 +35,11 @@ class Today(Settings):
     """Those that say so where there are no others. Demand may be a projection."""
     repeated: list[str]
     """The series and assets that are only a shape, and so are not cut."""
+    ahead: list[str]
+    """The series about the future, such as a forward curve, which are not cut either."""
 
 
-def today_of(scenario: Scenario, as_of: date | None = None) -> Today:
+def today_of(scenario: Scenario, as_of: date | None = None, ahead: Sequence[str] = ()) -> Today:
     """`as_of` defaults to the outlook's."""
     return Today(
         as_of=as_of or scenario.settings("outlook", OutlookSettings).as_of,
@@ -44,6 +47,7 @@ def today_of(scenario: Scenario, as_of: date | None = None) -> Today:
         water=series_behind(hydro=hydro_of(scenario)),
         demand=series_behind(demand_of(scenario)),
         repeated=repeated_ids(scenario, scenario.series_ids),
+        ahead=list(ahead),
     )
 
 
@@ -53,7 +57,7 @@ def with_today(needs: Needs[SettingsT], today: Today) -> Needs[SettingsT]:
     Stored capacity factors and proposed portfolios are fitted to the whole record. So a given
     `as_of` takes the assets' own series, and no proposed portfolio.
     """
-    series = [*needs.series, *today.water, *today.demand]
+    series = [*needs.series, *today.water, *today.demand, *today.ahead]
     if today.as_of is None:
         series += [name for plant in today.plants.values() for name in series_observed(plant)]
         return replace(
@@ -93,8 +97,9 @@ def known_today(
 def _cut(frames: SeriesById, as_of: date, today: Today, calendar: Calendar) -> SeriesById:
     plants = [plant for name, plant in today.plants.items() if name in today.repeated]
     behind = [name for plant in plants for name in plant.series_read(today.plants)]
-    shapes = {name: frames[name] for name in (*today.repeated, *behind) if name in frames}
-    return known_before(frames, as_of, calendar) | shapes
+    names = (*today.repeated, *behind, *today.ahead)
+    uncut = {name: frames[name] for name in names if name in frames}
+    return known_before(frames, as_of, calendar) | uncut
 
 
 def _leading(today: Today, series: SeriesById, factors: SeriesById) -> SeriesById:
