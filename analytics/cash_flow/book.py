@@ -26,7 +26,7 @@ class Book:
     contracts: Mapping[str, "Contract"] = field(default_factory=dict)
     currency: str = "currency"
     price: str | None = None
-    """The price series of the contracts that name none. By default the one that all assets share."""
+    """The price series of the contracts that name none. By default, that of all the assets."""
 
     @property
     def built_mw(self) -> dict[str, float]:

@@ -20,12 +20,20 @@ Hour = Annotated[int, Field(ge=0, le=24)]
 Weekday = Annotated[int, Field(ge=1, le=7)]
 
 
+SPOT_IS_TAKEN = f"{SPOT} names the sales at the spot price, so no contract can. Rename it."
+
+
+def _currency_code(text: str) -> str:
+    return {"€": "EUR", "£": "GBP"}.get(text, text.upper())
+
+
 class Contract(Settings):
+    kind: str
     start: Day
     """The first local day of delivery."""
     end: Day
     """The last local day of delivery."""
-    currency: str | None = None
+    currency: Annotated[str, AfterValidator(_currency_code)] | None = None
     """The currency of its prices, which must be the book's. Nothing is converted."""
 
     @abstractmethod
@@ -227,10 +235,7 @@ def _has_a_kind(value: object) -> object:
 
 def _none_is_spot(contracts: dict[str, AnyContract]) -> dict[str, AnyContract]:
     if SPOT in contracts:
-        raise ValueError(
-            f"{SPOT} names the sales at the spot price, so no contract can have that name. "
-            "Rename it."
-        )
+        raise ValueError(SPOT_IS_TAKEN)
     return contracts
 
 

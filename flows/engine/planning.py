@@ -74,7 +74,10 @@ def resolve(run: Run, unread: Mapping[str, str]) -> list[tuple[Scenario, list[st
     shares = sorted(row["series_id"] for row in levels if row["unit"] == "0..1")
     for study in (run.study, *run.study.variants):
         scenario = replace(
-            study.scenario(templates), price_currencies=currencies, share_levels=shares
+            study.scenario(templates),
+            price_currencies=currencies,
+            unread_prices=[name for name in unread if quantities[name] == "price"],
+            share_levels=shares,
         )
         unnamed = [
             f"The assets {name} are unknown until their source loads."

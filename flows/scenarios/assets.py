@@ -21,6 +21,8 @@ class Asset(Plant):
     """The capacity that fits on each usable km²."""
     region: str | None = None
     """A group of sites that it belongs to."""
+    price: str | None = None
+    """The series of prices at which it sells. Default: cash_flow.price."""
 
     @property
     def resulting_potential_mw(self) -> float | None:

@@ -39,6 +39,8 @@ class Scenario:
     """The study's key `currency`."""
     price_currencies: Mapping[str, str | None] = field(default_factory=dict)
     """Each series of prices that is loaded, with its currency where that is known."""
+    unread_prices: Sequence[str] = ()
+    """Those that have never loaded."""
     share_levels: Collection[str] = ()
     """The series of `fill`, and those of `stored_energy` that are shares and not in MWh."""
 
@@ -50,6 +52,11 @@ class Scenario:
             return self.price_currencies.get(price_series)
         loaded = set(self.price_currencies.values())
         return loaded.pop() if len(loaded) == 1 else None
+
+    @property
+    def price_ids(self) -> list[str]:
+        """The series of prices, loaded or not."""
+        return list(dict.fromkeys([*self.price_currencies, *self.unread_prices]))
 
     @property
     def asset_ids(self) -> list[str]:

@@ -22,6 +22,7 @@ _NAMES = [
     "energy_yield",
     "outlook_hindcast",
     "outlook",
+    "cash_flow",
 ]
 
 STEPS: list[Step[Any]] = [import_module(f"flows.steps.{name}").STEP for name in _NAMES]

@@ -1,22 +1,27 @@
 """From a folder to a checked study. Nothing here changes a file."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from analytics.cash_flow.contracts import Contract
 from analytics.core.calendar import Calendar
+from analytics.core.settings import Settings
 from flows.errors import StudyError
 from flows.messages.wording import suggestion
 from flows.scenarios.assets import Asset, assets_frame, expand_assets
+from flows.scenarios.book import CASH_FLOW
 from flows.scenarios.scenario import Scenario
 from flows.scenarios.system import System
 from flows.study import names
 from flows.study.asset_table import read_asset_table
+from flows.study.book_checks import book_problems
 from flows.study.budgets import budget_problems
+from flows.study.contract_table import read_contract_table
 from flows.study.document import Document, KeyPath, read_document
 from flows.study.groups import group_problems
 from flows.study.inflow_sources import inflow_source_problems
@@ -57,6 +62,8 @@ class Study:
     scenario_name: str = BASE
     dropped_assets: Collection[str] = ()
     unlisted_analyses: Collection[str] = ()
+    table_contracts: Mapping[str, tuple[Contract, str]] = field(default_factory=dict)
+    """The contracts that come from a table, each with its line."""
 
     @property
     def name(self) -> str:
@@ -80,10 +87,19 @@ class Study:
             asset_settings=assets,
             series_ids=list(templates),
             system=self.file.system,
-            analyses=self.file.analyses.listed() if self.file.analyses else None,
+            analyses=self._analyses(),
             unlisted=self.unlisted_analyses,
             stated_currency=self.file.currency,
         )
+
+    def _analyses(self) -> dict[str, Settings] | None:
+        if not self.file.analyses:
+            return None
+        listed = self.file.analyses.listed()
+        if self.table_contracts:
+            contracts = {name: contract for name, (contract, _) in self.table_contracts.items()}
+            listed[CASH_FLOW] = listed[CASH_FLOW].model_copy(update={"contracts": contracts})
+        return listed
 
     def problems_after_loading(
         self, quantities: Mapping[str, str], scenario: Scenario
@@ -108,6 +124,8 @@ class Study:
         known = [*scenario.asset_ids, *quantities]
         expanded += repeat_problems(self.file.system, self.document, known)
         expanded += budget_problems(self.file, self.document, scenario.asset_ids)
+        places = {name: place for name, (_, place) in self.table_contracts.items()}
+        expanded += book_problems(scenario, self.document, places, quantities)
         given = names.given_problems(self.file, self.document, scenario.asset_ids, quantities)
         subjects = subject_problems(self.file, self.document, scenario.asset_ids, quantities)
         groups = group_problems(self.file, self.document, scenario.asset_ids, quantities)
@@ -150,13 +168,25 @@ def load_study(folder: Path) -> Study:
         places = {name: place for name, (_, place) in rows.items()}
     else:
         assets, places = file.assets, {}
-    study = Study(folder.resolve(), file, document, assets, places, notes)
+    contracts = _table_contracts(file, folder, notes)
+    study = Study(
+        folder.resolve(), file, document, assets, places, notes, table_contracts=contracts
+    )
     if found := [*names.series_problems(file, document), *_problems(study)]:
         raise _error_of(found)
     notes += [("warning", text) for text in shared_unit_warnings(file.system, [document], folder)]
     return replace(
         study, variants=tuple(_variant(study, *named) for named in file.scenarios.items())
     )
+
+
+def _table_contracts(
+    file: StudyFile, folder: Path, notes: list[tuple[str, str]]
+) -> dict[str, tuple[Contract, str]]:
+    source = file.analyses.cash_flow.contracts if file.analyses and file.analyses.cash_flow else {}
+    if not isinstance(source, ListSource):
+        return {}
+    return read_contract_table(source, folder, lambda *note: notes.append(note))
 
 
 def _variant(base: Study, name: str, changes: ScenarioFile) -> Study:
@@ -182,7 +212,9 @@ def _variant(base: Study, name: str, changes: ScenarioFile) -> Study:
         raise _error_of(found)
     shared = shared_unit_warnings(system, [document, base.document], base.folder)
     notes = [("warning", text) for text in shared]
-    return replace(variant, notes=[note for note in notes if note not in base.notes])
+    contracts = _table_contracts(file, base.folder, notes)
+    notes = [note for note in notes if note not in base.notes]
+    return replace(variant, notes=notes, table_contracts=contracts)
 
 
 def _changed_assets(

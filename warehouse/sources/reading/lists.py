@@ -29,7 +29,7 @@ from warehouse.sources.tabular.numbers import read_numbers
 from warehouse.sources.times.dates import parse_days
 
 _TYPES = {str: pl.String, float: pl.Float64}
-_DAYS = ("valid_from", "valid_to")
+_DAYS = ("valid_from", "valid_to", "start", "end")
 _FACTORS = {
     "hours": dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 1.0)
     | dict.fromkeys(("d", "day", "days"), 24.0),

@@ -1,0 +1,39 @@
+"""The `cash_flow` step: the book's past, settled, and its future at risk."""
+
+from analytics.core.findings import Findings
+from flows.scenarios.book import CASH_FLOW, CashFlowSection
+from flows.scenarios.scenario import Scenario
+from flows.steps.cash_flow_book import CashFlowRequest, book_from, book_needs, with_indices
+from flows.steps.cash_flow_past import add_settlements, settlement_headlines
+from flows.steps.contract import Frames, Inputs, Needs, Step
+from flows.steps.outlook_today import known_today
+from warehouse.tables.cash_flow import TABLES
+
+
+def _needs(scenario: Scenario) -> Needs[CashFlowRequest]:
+    return book_needs(scenario)
+
+
+def _run(inputs: Inputs[CashFlowRequest]) -> Findings:
+    findings, book = Findings(), book_from(inputs)
+    as_of, known = known_today(inputs, inputs.settings.today, findings)
+    known = with_indices(known, book, as_of)
+    add_settlements(known, book, as_of, findings)
+    return findings
+
+
+def _headlines(tables: Frames) -> list[str]:
+    return [*settlement_headlines(tables)]
+
+
+STEP = Step(
+    name=CASH_FLOW,
+    title="Cash flow",
+    settings=CashFlowSection,
+    about="The book of contracts: its past settled, its cash flow at risk, and what to trade.",
+    tables=[*TABLES],
+    needs=_needs,
+    run=_run,
+    headlines=_headlines,
+    reads_to="today",
+)
