@@ -30,6 +30,8 @@ from warehouse.sources.times.dates import parse_days
 
 _TYPES = {str: pl.String, float: pl.Float64}
 _DAYS = ("valid_from", "valid_to", "start", "end")
+_PARTNERS = {"start": "end", "end": "start"}
+"""Contracts start on the first of a month, so it takes their ends to show if the day is first."""
 _FACTORS = {
     "hours": dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 1.0)
     | dict.fromkeys(("d", "day", "days"), 24.0),
@@ -113,7 +115,8 @@ def read_list(
         else:
             values = cells.text(found[name])
         if name in _DAYS:
-            values = _days(values, cells)
+            partner = found.get(_PARTNERS.get(name, ""))
+            values = _days(values, cells, cells.text(partner) if partner else None)
         if name in source.defaults:
             values = values.fill_null(_default(source, name, kind))
         elif name in found and values.has_nulls():
@@ -261,10 +264,21 @@ def _numbers(table: Table, cells: Cells, column: str, name: str, tell: Tell) -> 
     return values
 
 
-def _days(text: pl.Series, cells: Cells) -> pl.Series:
+def _days(text: pl.Series, cells: Cells, partner: pl.Series | None) -> pl.Series:
     """As 2001-03-01, however a spreadsheet has spelt them."""
     text = text.set(text.str.to_lowercase().is_in(MISSING_MARKS).fill_null(False), None)
     rows = text.is_not_null().arg_true()
     if rows.is_empty():
         return text
-    return text.scatter(rows, parse_days(text[rows], cells.places.take(rows)).cast(pl.String))
+    try:
+        days = parse_days(text[rows], cells.places.take(rows))
+    except SourceError as error:
+        if partner is None:
+            raise
+        more = partner.is_not_null().arg_true()
+        both, places = pl.concat([text[rows], partner[more]]), pl.concat([rows, more])
+        try:
+            days = parse_days(both, cells.places.take(places))[: len(rows)]
+        except SourceError:
+            raise error from None
+    return text.scatter(rows, days.cast(pl.String))
