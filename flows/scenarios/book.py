@@ -25,11 +25,11 @@ def _form(value: object) -> str:
 
 
 class CashFlowSection(CashFlowSettings):
-    contracts: Annotated[  # type: ignore[assignment]
+    contracts: Annotated[
         Annotated[Contracts, Tag("<entries>")] | Annotated[ListSource, Tag("<table>")],
         Discriminator(_form),
         BeforeValidator(lambda given: {} if given is None else given),
-    ] = {}
+    ] = {}  # type: ignore[assignment]
     """The PPAs, forwards and index futures that are held, by name, or a table of them."""
 
 
