@@ -66,6 +66,10 @@ def _contract(cells: dict[str, Any], source: ListSource, has_sides: bool) -> Con
             f"{cells['kind']} is no kind of contract. Write one of {', '.join(KINDS)}, or drop the "
             "row with `where`."
         )
+    for key in ("subject", "share"):
+        # A blank cell must not quietly sell all of everything.
+        if key in kind.model_fields and key not in cells:
+            raise ValueError(f"it has no {key}. Fill it in, or give one under `defaults`.")
     _apply_side(cells, has_sides)
     for key in sorted(cells.keys() - kind.model_fields.keys()):
         is_idle = key in source.defaults or key in _DESCRIPTIVE.get(cells["kind"], ())

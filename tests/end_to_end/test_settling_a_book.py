@@ -58,6 +58,7 @@ def test_a_table_settles_across_zones_and_a_change_in_it_recomputes(tmp_path):
         ("spot,live,ppa,sell,a,0.1,,60,01.01.2024,31.12.2024,", "Rename it"),
         ("x,live,forward,,,,1,60,01.01.2024,31.12.2024,", "no side"),
         ("x,live,forward,sell,,,-1,60,01.01.2024,31.12.2024,", "without its sign"),
+        ("x,live,ppa,sell,a,,,60,01.01.2024,31.12.2024,", "no share"),
         ("x,live,option,sell,,,1,60,01.01.2024,31.12.2024,", "no kind of contract"),
     ],
 )
