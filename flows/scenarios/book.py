@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Discriminator, Tag
 
 from analytics.cash_flow.book import Book, members_mw
 from analytics.cash_flow.contracts import Contracts
+from analytics.cash_flow.quotes import curve_series
 from analytics.cash_flow.settings import CashFlowSettings
 from analytics.core.subjects import built_subjects
 from analytics.portfolios.given import given_subjects
@@ -41,7 +42,8 @@ def cash_flow_settings(scenario: Scenario) -> CashFlowSettings:
 def book_of(scenario: Scenario) -> Book:
     """An asset with no price is left out of `asset_prices`."""
     settings = cash_flow_settings(scenario)
-    loaded = scenario.price_ids
+    curves = curve_series(settings.forward_curve)
+    loaded = [name for name in scenario.price_ids if name not in curves]
     price = settings.price or (loaded[0] if len(loaded) == 1 else None)
     asset_prices = {
         name: own

@@ -8,6 +8,7 @@ import polars as pl
 from analytics.cash_flow import CashFlowSettings
 from analytics.cash_flow.book import Book, members_mw
 from analytics.cash_flow.delivered import delivered_output
+from analytics.cash_flow.quotes import curve_series
 from analytics.core.names import listed
 from analytics.core.settings import Settings
 from analytics.outlook import OutlookSettings
@@ -38,6 +39,7 @@ def book_needs(scenario: Scenario) -> Needs[CashFlowRequest]:
     )
     indices = [name for name in book.output_ids if name not in scenario.asset_ids]
     series = [*book.price_ids, *book.asset_prices.values(), *indices]
+    series += curve_series(settings.forward_curve)
     return with_today(Needs(request, series=series, given_portfolios=True), request.today)
 
 

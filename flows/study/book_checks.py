@@ -6,6 +6,7 @@ from functools import partial
 from analytics.cash_flow.book import Book
 from analytics.cash_flow.commitments import oversold
 from analytics.cash_flow.contracts import Contract, Forward, IndexFuture, Ppa
+from analytics.cash_flow.quotes import curve_series
 from analytics.core.names import listed
 from flows.messages.wording import suggestion
 from flows.scenarios.book import CASH_FLOW, book_of, cash_flow_settings, unpriced_assets
@@ -50,6 +51,9 @@ def _price_problems(
     named = {("assets", name, "price"): a.price for name, a in scenario.asset_settings.items()}
     for keys, price in {(*_KEYS, "price"): cash_flow_settings(scenario).price, **named}.items():
         yield from _unknown(price, "price", quantities, partial(document.describe, keys))
+    for name in curve_series(cash_flow_settings(scenario).forward_curve):
+        describe = partial(document.describe, (*_KEYS, "forward_curve"))
+        yield from _unknown(name, "price", quantities, describe)
     if scenario.price_ids and (unpriced := unpriced_assets(scenario, book)):
         yield document.describe(
             _KEYS,
@@ -92,7 +96,7 @@ def _currency_problems(
     scenario: Scenario, book: Book, document: Document, about: Callable[[str, str], str]
 ) -> Iterator[str]:
     rule = f"but the book is in {book.currency}. A book cannot hold two currencies"
-    for name in book.price_ids:
+    for name in [*book.price_ids, *curve_series(cash_flow_settings(scenario).forward_curve)]:
         if (currency := scenario.price_currencies.get(name)) not in (None, book.currency):
             yield document.describe(
                 _KEYS,
