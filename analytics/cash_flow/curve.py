@@ -42,12 +42,32 @@ def monthly_curves(
     """By price series, the mean price of the part of each month that is not yet known.
 
     A curve that names no price series is that of the only one, or else of `default_price`.
-    The findings gain the table `forward_curves`. Raises `NoAnswerError` for a curve with holes
-    or contradictions, and for under three years of prices.
+    Raises `NoAnswerError` for a curve with holes or contradictions, and for under three years of
+    prices.
     """
+    rows = curve_rows(
+        forward_curve, series, price_ids, months, as_of, calendar, findings, default_price
+    )
+    return {
+        name: rows.filter(price_id=name)["price_per_mwh"].to_numpy(writable=True)
+        for name in price_ids
+    }
+
+
+def curve_rows(
+    forward_curve: ForwardCurve | None,
+    series: SeriesById,
+    price_ids: Sequence[str],
+    months: Sequence[date],
+    as_of: date,
+    calendar: Calendar,
+    findings: Findings,
+    default_price: str | None = None,
+) -> pl.DataFrame:
+    """The same prices, with where each came from."""
     given = _assigned(forward_curve, price_ids, default_price)
     warn = partial(findings.note, ALL)
-    curves, rows = {}, []
+    rows = []
     for price_id in price_ids:
         record = price_record(price_id, series[price_id], as_of, calendar)
         recent = _from_recent_prices(price_id, record, months, calendar)
@@ -68,12 +88,10 @@ def monthly_curves(
                     "recent prices stand in for that month. Quote it to use the market's.",
                 )
             priced = recent | priced
-        curves[price_id] = np.array([priced[month].price for month in months])
         for month in months:
             each = priced[month]
             rows.append((price_id, month, each.price, each.source, each.taken_from))
-    findings.tables["forward_curves"] = pl.DataFrame(rows, schema=_SCHEMA, orient="row")
-    return curves
+    return pl.DataFrame(rows, schema=_SCHEMA, orient="row")
 
 
 def _assigned(

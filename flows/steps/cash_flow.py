@@ -4,10 +4,12 @@ from analytics.core.findings import Findings
 from flows.scenarios.book import CASH_FLOW, CashFlowSection
 from flows.scenarios.scenario import Scenario
 from flows.steps.cash_flow_book import CashFlowRequest, book_from, book_needs, with_indices
+from flows.steps.cash_flow_curves import add_curves
 from flows.steps.cash_flow_past import add_settlements, settlement_headlines
 from flows.steps.contract import Frames, Inputs, Needs, Step
 from flows.steps.outlook_today import known_today
 from warehouse.tables.cash_flow import TABLES
+from warehouse.tables.cash_flow_curves import forward_curves
 
 
 def _needs(scenario: Scenario) -> Needs[CashFlowRequest]:
@@ -19,6 +21,7 @@ def _run(inputs: Inputs[CashFlowRequest]) -> Findings:
     as_of, known = known_today(inputs, inputs.settings.today, findings)
     known = with_indices(known, book, as_of)
     add_settlements(known, book, as_of, findings)
+    add_curves(known, book, as_of, findings)
     return findings
 
 
@@ -31,7 +34,7 @@ STEP = Step(
     title="Cash flow",
     settings=CashFlowSection,
     about="The book of contracts: its past settled, its cash flow at risk, and what to trade.",
-    tables=[*TABLES],
+    tables=[*TABLES, forward_curves],
     needs=_needs,
     run=_run,
     headlines=_headlines,

@@ -33,13 +33,12 @@ def book_needs(scenario: Scenario) -> Needs[CashFlowRequest]:
     months = settings.months or scenario.settings("outlook", OutlookSettings).months
     request = CashFlowRequest(
         cash_flow=settings.model_copy(update={"months": months, "price": book.price}),
-        today=today_of(scenario, settings.as_of),
+        today=today_of(scenario, settings.as_of, curve_series(settings.forward_curve)),
         asset_prices=dict(book.asset_prices),
         currency=book.currency,
     )
     indices = [name for name in book.output_ids if name not in scenario.asset_ids]
     series = [*book.price_ids, *book.asset_prices.values(), *indices]
-    series += curve_series(settings.forward_curve)
     return with_today(Needs(request, series=series, given_portfolios=True), request.today)
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from analytics.cash_flow.book import Book
 from analytics.cash_flow.commitments import oversold
 from analytics.cash_flow.contracts import Contract, Forward, IndexFuture, Ppa
-from analytics.cash_flow.quotes import curve_series
+from analytics.cash_flow.quotes import curve_series, curves_by_price
 from analytics.core.names import listed
 from flows.messages.wording import suggestion
 from flows.scenarios.book import CASH_FLOW, book_of, cash_flow_settings, unpriced_assets
@@ -51,9 +51,12 @@ def _price_problems(
     named = {("assets", name, "price"): a.price for name, a in scenario.asset_settings.items()}
     for keys, price in {(*_KEYS, "price"): cash_flow_settings(scenario).price, **named}.items():
         yield from _unknown(price, "price", quantities, partial(document.describe, keys))
-    for name in curve_series(cash_flow_settings(scenario).forward_curve):
-        describe = partial(document.describe, (*_KEYS, "forward_curve"))
+    curve = cash_flow_settings(scenario).forward_curve
+    describe = partial(document.describe, (*_KEYS, "forward_curve"))
+    for name in [*curves_by_price(curve), *curve_series(curve)]:
         yield from _unknown(name, "price", quantities, describe)
+    for name in sorted(set(curve_series(curve)) & set(book.price_ids)):
+        yield describe(f"the book settles at {name}. Load the curve as a series of its own.")
     if scenario.price_ids and (unpriced := unpriced_assets(scenario, book)):
         yield document.describe(
             _KEYS,

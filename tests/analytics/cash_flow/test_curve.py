@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 
 from analytics.cash_flow import CashFlowSettings
-from analytics.cash_flow.curve import monthly_curves
+from analytics.cash_flow.curve import curve_rows, monthly_curves
 from analytics.cash_flow.quotes import curve_series
 from analytics.core.calendar import Calendar, add_months
 from analytics.core.findings import Findings, NoAnswerError
@@ -33,8 +33,9 @@ def curve_of(curve, as_of=NEW_YEAR, count=12, prices=FLAT, ids=("spot",), defaul
     curve = CashFlowSettings(forward_curve=curve).forward_curve
     months = [add_months(as_of, later) for later in range(count)]
     series |= dict.fromkeys(ids, prices)
-    curves = monthly_curves(curve, series, ids, months, as_of, CALENDAR, findings, default)
-    return curves[ids[0]], dict(findings.notes["code", "message"].rows()), findings
+    arguments = (curve, series, ids, months, as_of, CALENDAR, findings, default)
+    curves, rows = monthly_curves(*arguments), curve_rows(*arguments)
+    return curves[ids[0]], dict(findings.notes["code", "message"].rows()), rows
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -51,9 +52,9 @@ def test_every_quote_is_met_by_hours(seed):
 
 
 def test_open_months_follow_the_seasons_and_name_their_quote():
-    curve, notes, findings = curve_of({"2025-01": "92", 2025: "74"}, prices=SEASONAL)
+    curve, notes, rows = curve_of({"2025-01": "92", 2025: "74"}, prices=SEASONAL)
     assert curve[1:] / curve[1] == pytest.approx(SEASONS[1:] / SEASONS[1])
-    sources = findings["forward_curves"]["source", "taken_from"].rows()
+    sources = rows["source", "taken_from"].rows()
     assert sources == [("quote", "2025-01")] + [("filled", "2025")] * 11
     assert not notes
 
