@@ -1,6 +1,6 @@
 """Where each month, quarter and year will land: the energy so far, plus each trace's rest."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import date, timedelta
 
@@ -14,10 +14,18 @@ from analytics.core.names import listed
 from analytics.core.series import span
 from analytics.core.subjects import HYDRO
 from analytics.outlook.budgets import MONTHS_IN, budget_of
-from analytics.outlook.energy_notes import Row, note_record, note_subject, note_unused_budget
+from analytics.outlook.energy_notes import (
+    Row,
+    note_record,
+    note_shapes_alone,
+    note_stand_ins,
+    note_subject,
+    note_unused_budget,
+)
 from analytics.outlook.outputs import TRACE_COVERAGE, MonthlyEnergy, Output, monthly_energy
 from analytics.outlook.settings import OutlookSettings
 from analytics.outlook.spread import FEWEST_TRACES, chance_below, quantile
+from analytics.outlook.stand_ins import StandIn, stand_ins
 from analytics.outlook.traces import earlier_years, horizon_end
 
 _LEVELS = {"p10_energy_mwh": 0.9, "p50_energy_mwh": 0.5, "p90_energy_mwh": 0.1}
@@ -69,11 +77,16 @@ def analyse_energy_outlook(
         members[HYDRO] = {HYDRO: 1.0}
     used = {name: outputs[name] for weights in members.values() for name in weights}
     horizon = _Horizon.of(as_of, settings.months)
-    energies = dict(_energies(used, horizon, calendar))
+    energies, stood_in = _energies(used, horizon, calendar)
+    shapes = {name for name, stand_in in stood_in.items() if stand_in.is_shape}
     for name, energy in energies.items():
-        note_record(name, used[name], energy, as_of, calendar, findings)
+        if name not in shapes:
+            note_record(name, used[name], energy, as_of, calendar, findings)
     stored: list[Row] = []
     for subject_id, weights in members.items():
+        if shapes.issuperset(weights):
+            note_shapes_alone(subject_id, findings)
+            continue
         if absent := [name for name in weights if name not in energies]:
             message = f"{subject_id} has no outlook: {listed(absent)} has no data before {as_of}."
             findings.note(subject_id, "no_record", message)
@@ -81,6 +94,7 @@ def analyse_energy_outlook(
         budget_mwh = settings.budget_mwh.get(subject_id, {})
         rows = _rows(subject_id, _weighted_sum(weights, energies), horizon, budget_mwh)
         note_subject(subject_id, rows, {name: energies[name] for name in weights}, findings)
+        note_stand_ins(subject_id, list(weights), stood_in, findings)
         stored += [row for row in rows if row["years_used"] >= FEWEST_TRACES]
     if stored:
         findings.tables["energy_outlook"] = pl.DataFrame(stored).fill_nan(None)
@@ -90,17 +104,40 @@ def analyse_energy_outlook(
 
 def _energies(
     outputs: Mapping[str, Output], horizon: _Horizon, calendar: Calendar
-) -> Iterator[tuple[str, MonthlyEnergy]]:
+) -> tuple[dict[str, MonthlyEnergy], dict[str, StandIn]]:
     """All replay the same years, so that a portfolio's members are calm together."""
     if (bounds := span(output.record for output in outputs.values())) is None:
-        return
+        return {}, {}
     # A year that starts before the record may still cover the later periods.
     years = horizon.first_days[-1].year - horizon.as_of.year
     traces = earlier_years(horizon.as_of, date(calendar.local_date(bounds[0]).year - years, 1, 1))
     edges = np.array([calendar.midnight(day) for day in horizon.first_days])
-    for name, output in outputs.items():
-        if output.record.height:
-            yield name, monthly_energy(output, edges, traces, horizon.as_of, calendar)
+
+    def energy_of(output: Output) -> MonthlyEnergy:
+        return monthly_energy(output, edges, traces, horizon.as_of, calendar)
+
+    energies = {name: energy_of(one) for name, one in outputs.items() if one.record.height}
+    peers = {name: outputs[name] for name, one in energies.items() if _has_years(one, horizon)}
+    stood_in = {}
+    for name in (name for name in outputs if name not in peers):
+        for stand_in in stand_ins(outputs[name], peers, bounds, calendar):
+            if stand_in.output.record.is_empty():
+                continue
+            if _has_years(energy := energy_of(stand_in.output), horizon):
+                energies[name], stood_in[name] = energy, stand_in
+                break
+    return energies, stood_in
+
+
+def _trace_totals(energy: MonthlyEnergy, horizon: _Horizon) -> Floats:
+    """Periods × traces, for the unknown time. NaN where a trace covers too little of it."""
+    needed_hours = TRACE_COVERAGE * horizon.totals(energy.unknown_hours)
+    is_covered = horizon.totals(energy.trace_hours) >= needed_hours
+    return np.where(is_covered, horizon.totals(energy.traces), np.nan).T
+
+
+def _has_years(energy: MonthlyEnergy, horizon: _Horizon) -> bool:
+    return bool(np.isfinite(_trace_totals(energy, horizon)).sum(axis=1).min() >= FEWEST_TRACES)
 
 
 def _weighted_sum(
@@ -119,9 +156,7 @@ def _rows(
 ) -> list[Row]:
     """Each period's spread comes from its own totals, since quantiles do not add up."""
     known, most = horizon.totals(energy.known), horizon.totals(energy.most)
-    needed_hours = TRACE_COVERAGE * horizon.totals(energy.unknown_hours)
-    is_covered = horizon.totals(energy.trace_hours) >= needed_hours
-    totals = np.where(is_covered, horizon.totals(energy.traces), np.nan).T
+    totals = _trace_totals(energy, horizon)
     budgets = np.array([budget_of(budget_mwh, *period) for period in horizon.periods], float)
     columns = {
         "actual_mwh": horizon.totals(energy.actual),

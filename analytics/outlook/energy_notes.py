@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from analytics.core.calendar import Calendar
 from analytics.core.findings import Findings
@@ -14,6 +15,7 @@ from analytics.core.subjects import HYDRO
 from analytics.outlook.budgets import period_name
 from analytics.outlook.outputs import TRACE_COVERAGE, MonthlyEnergy, Output
 from analytics.outlook.spread import FEWEST_TRACES
+from analytics.outlook.stand_ins import STOOD_IN, StandIn
 
 Row = dict[str, Any]
 
@@ -38,6 +40,8 @@ def note_record(
         ending = ""
         if own.height and (end := own["end_utc"].to_numpy()[-1]) < calendar.midnight(as_of):
             ending = f" Its data ends on {calendar.local_date(end - 1)}: load the rest."
+        if name != HYDRO and _starts_late(own, output, date(as_of.year, 1, 1), calendar):
+            ending += " If it was not yet built, give it metered_capacity_mw from its first day."
         findings.note(
             name,
             "gap_estimated",
@@ -54,9 +58,17 @@ def note_record(
         )
 
 
+def _starts_late(own: pl.DataFrame, output: Output, january: date, calendar: Calendar) -> bool:
+    """Whether the plant is taken to stand this year before its data begins."""
+    due = max(january, min(output.in_service))
+    return own.is_empty() or calendar.local_date(own["start_utc"].to_numpy()[0]) > due
+
+
 def _is_idle(output: Output) -> bool:
     """A polar night or a dry season is no stop, as it also came a year before."""
     record = output.record if output.meter is None or output.meter.is_empty() else output.meter
+    if record.is_empty():
+        return False
     end = record["end_utc"].to_numpy()[-1]
     now, before = (
         within(record, last - _IDLE_DAYS * _DAY, last) for last in (end, end - 365 * _DAY)
@@ -93,6 +105,25 @@ def note_subject(
             "spread is widened for that. A longer record would narrow it."
         )
         findings.note(subject_id, "few_years", message, "info")
+
+
+def note_stand_ins(
+    subject_id: str, members: list[str], stood_in: Mapping[str, StandIn], findings: Findings
+) -> None:
+    if not (names := [name for name in members if name in stood_in]):
+        return
+    message = f"The missing earlier years of {listed(names)} are stood in for: see their notes."
+    if len(names) == 1:
+        message = f"The missing earlier years of {names[0]} are {stood_in[names[0]].source}."
+    findings.note(subject_id, STOOD_IN, message, "warning" if subject_id in names else "info")
+
+
+def note_shapes_alone(subject_id: str, findings: Findings) -> None:
+    message = (
+        f"{subject_id} has no energy outlook: its output is a shape under system.repeat, with "
+        f"under {FEWEST_TRACES} earlier years of its own to give a spread."
+    )
+    findings.note(subject_id, "only_a_shape", message, "info")
 
 
 def _replayed_share(energy: MonthlyEnergy) -> float:

@@ -40,6 +40,10 @@ class Output:
     """The record's upper bound."""
     remembers: bool = False
     """Whether its traces start from the present flow."""
+    technology: str | None = None
+    """Assets of one technology can stand in for each other's missing years."""
+    shape: pl.DataFrame | None = None
+    """All the years of an asset under `system.repeat`, even those from `as_of` on."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,9 @@ def asset_output(
             meter = observed.with_columns(pl.col("value") / size_mw)
     in_service = {day: mw / size_mw for day, mw in capacities_mw.items()} or {date.min: 1.0}
     is_river = persistence and plant.technology == "hydro"
-    return Output(factors, observed, meter, in_service, remembers=is_river)
+    return Output(
+        factors, observed, meter, in_service, remembers=is_river, technology=plant.technology
+    )
 
 
 def series_observed(plant: Plant) -> list[str]:

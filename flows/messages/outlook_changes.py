@@ -17,6 +17,7 @@ Row = Mapping[str, Any]
 
 _INFLOW = "hydro"
 _MOST_RESERVOIRS = 3
+_NOTABLE_ESTIMATE = 0.01
 _DAY = timedelta(days=1)
 
 
@@ -105,15 +106,22 @@ def _surprise(old: Outlook, before: Row, after: Row, is_mixed: bool) -> str:
     which = "The new day" if days == 1 else f"The {days} new days"
     if first > before["as_of"]:
         which += " of that period"
-    if is_mixed:
+    estimated = (after.get("estimated_mwh") or 0) - (before.get("estimated_mwh") or 0)
+    is_notable = abs(estimated) > _NOTABLE_ESTIMATE * abs(expected)
+    if is_mixed or (is_notable and estimated < 0):
+        others = "the other changes" if is_mixed else "late data in place of estimates"
         return (
-            f" {which} should have added about {_energy(expected)}; with the other changes, the "
+            f" {which} should have added about {_energy(expected)}; with {others}, the "
             f"energy so far {_move(before['actual_mwh'], after['actual_mwh'])}."
         )
     text = f" {which} gave {_energy(given)}, where about {_energy(expected)} was expected."
+    if is_notable:
+        text += f" Of what was given, {_energy(estimated)} is an estimate for gaps."
     # What the new days do not explain is a change in the estimate for the days to come.
     rest = after["p50_energy_mwh"] - before["p50_energy_mwh"] - (given - expected)
-    if abs(rest) > max(0.25 * abs(given - expected), 1e-6 * after["p50_energy_mwh"]):
+    # A windy day's P50 lies well below its part in a year's, and that difference is no news.
+    noise = 1e-6 * after["p50_energy_mwh"] if after["subject_id"] == _INFLOW else abs(expected)
+    if abs(rest) > max(0.25 * abs(given - expected), noise):
         why = ", with the river's present flow," if after["subject_id"] == _INFLOW else ""
         way = "higher" if rest > 0 else "lower"
         text += f" The days to come{why} are put {_energy(abs(rest))} {way}."

@@ -13,6 +13,7 @@ from analytics.core.subjects import AS_BUILT, HYDRO
 from analytics.outlook import OutlookSettings, analyse_energy_outlook
 from analytics.outlook.hindcast import OVERCONFIDENT
 from analytics.outlook.outputs import Output, asset_output
+from analytics.outlook.stand_ins import STOOD_IN
 from analytics.outlook.traces import known_before
 from flows.messages.figures import figure
 from flows.messages.wording import spoken
@@ -23,6 +24,8 @@ from flows.steps.record_doubts import note_moving_ceiling, with_moving_ceiling
 from flows.steps.system_series import hydro_series
 from warehouse.tables.outlook import energy_outlook
 
+_RUN_OF_RIVER = "run_of_river_alone"
+_CAVEATS = (_RUN_OF_RIVER, STOOD_IN, OVERCONFIDENT)
 _MOST_BUDGET_LINES = 3
 _ESTIMATE_WORTH_SAYING = 0.01
 
@@ -35,15 +38,18 @@ def add_energy_outlook(
     settings: OutlookSettings,
     findings: Findings,
 ) -> None:
-    """Energy is a record's own, so even what `system.repeat` names is cut at `as_of` here."""
+    """Energy is a record's own, so what `system.repeat` names is a shape only as a last resort."""
     calendar = known.calendar
     series = known_before(known.series, as_of, calendar)
     outputs = {
         name: asset_output(today.plants[name], factors, series, calendar, settings.persistence)
         for name, factors in known_before(known.capacity_factors, as_of, calendar).items()
     }
+    for name in outputs.keys() & set(today.repeated):
+        outputs[name] = replace(outputs[name], shape=known.capacity_factors[name])
     if inflow := _inflow(hydro, series):
         outputs[HYDRO] = replace(inflow, remembers=settings.persistence)
+        _note_run_of_river(hydro, findings)
     analyse_energy_outlook(known.subjects, outputs, as_of, settings, calendar, findings)
     note_moving_ceiling(known, findings)
     if today.as_of and today.plants:
@@ -54,13 +60,31 @@ def add_energy_outlook(
         findings.note(ALL, "no_proposed_portfolios", message, "info")
 
 
+def outlook_water(hydro: dict[str, Hydro], series: SeriesById) -> pl.DataFrame | None:
+    """The subject `hydro`: the inflow or, in a study that has none, the run-of-river output."""
+    waters = hydro_series(hydro, series)
+    return waters.get("inflow", waters.get("run_of_river"))
+
+
+def _note_run_of_river(hydro: dict[str, Hydro], findings: Findings) -> None:
+    if not any(plant.inflow for plant in hydro.values()):
+        message = "The inflow here is the run_of_river output, as the study has no other."
+        findings.note(HYDRO, _RUN_OF_RIVER, message, "info")
+    elif any(plant.run_of_river for plant in hydro.values()):
+        message = (
+            "The outlook of hydro is the inflow, without run_of_river. For that to have one, move "
+            "it to an asset with `technology: hydro`."
+        )
+        findings.note(HYDRO, "run_of_river_left_out", message, "info")
+
+
 def _inflow(hydro: dict[str, Hydro], series: SeriesById) -> Output | None:
-    if (inflow := hydro_series(hydro, series).get("inflow")) is None:
+    if (inflow := outlook_water(hydro, series)) is None:
         return None
     observed = None
     if any(plant.fill_gaps for plant in hydro.values()):
         bare = {name: plant.model_copy(update={"fill_gaps": None}) for name, plant in hydro.items()}
-        observed = hydro_series(bare, series)["inflow"]
+        observed = outlook_water(bare, series)
     return Output(inflow, observed, most=np.inf)
 
 
@@ -83,9 +107,13 @@ def energy_headlines(tables: Frames) -> list[str]:
         pl.col("period_start") > pl.col("as_of"), -pl.col("chance_below_budget"), "subject_id"
     )
     rows = pl.concat([said, at_risk.head(_MOST_BUDGET_LINES)]).to_dicts()
-    notes = tables.get("notes", Findings().notes).filter(code=OVERCONFIDENT)
-    warnings = dict(notes.select("subject_id", "message").rows())
-    lines = [f"{_sentence(row)} {warnings.get(row['subject_id'], '')}".rstrip() for row in rows]
+    notes = (
+        tables.get("notes", Findings().notes).filter(pl.col("code").is_in(_CAVEATS)).sort("code")
+    )
+    lines = [
+        " ".join([_sentence(row), *notes.filter(subject_id=row["subject_id"])["message"]])
+        for row in rows
+    ]
     return with_moving_ceiling(lines, tables)
 
 

@@ -15,8 +15,9 @@ from flows.messages.wording import spoken
 from flows.scenarios.hydro import Hydro
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Frames, Inputs, Needs, SettingsT, Step
+from flows.steps.outlook_energy import outlook_water
 from flows.steps.outlook_today import Today, known_today, today_of, with_today
-from flows.steps.system_series import hydro_of, hydro_series, series_behind
+from flows.steps.system_series import hydro_of, series_behind
 from warehouse.tables.outlook_hindcast import TABLES, outlook_hindcast
 
 
@@ -32,11 +33,17 @@ def _is_wanted(scenario: Scenario) -> bool:
 
 def _inflows(scenario: Scenario) -> dict[str, Hydro]:
     """The inflows alone, so that the plants' other settings do not call for a new result."""
+    hydro = hydro_of(scenario)
+    if not any(plant.inflow for plant in hydro.values()):
+        return {
+            hydro_id: Hydro(run_of_river=plant.run_of_river, fill_gaps=plant.fill_gaps)
+            for hydro_id, plant in hydro.items()
+        }
     return {
         hydro_id: Hydro(
             inflow=plant.inflow, fill_gaps=plant.fill_gaps, capacity_mw=1, reservoir_mwh=0
         )
-        for hydro_id, plant in hydro_of(scenario).items()
+        for hydro_id, plant in hydro.items()
         if plant.inflow
     }
 
@@ -55,7 +62,7 @@ def _needs(scenario: Scenario) -> Needs[HindcastRequest]:
 def _run(inputs: Inputs[HindcastRequest]) -> Findings:
     request = inputs.settings
     as_of, known = known_today(inputs, request.today, Findings())
-    inflow = hydro_series(request.hydro, known.series).get("inflow")
+    inflow = outlook_water(request.hydro, known.series)
     return analyse_hindcast(
         known.assets,
         known.subjects,

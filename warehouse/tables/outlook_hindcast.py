@@ -1,7 +1,7 @@
 """How the outlook would have done in the past."""
 
 from warehouse.tables.declare import BOOLEAN, INTEGER, NUMBER, TEXT, column, key, result_table
-from warehouse.tables.roles import Roles
+from warehouse.tables.roles import KeyFigures, Roles
 
 outlook_hindcast = result_table(
     "outlook_hindcast",
@@ -32,7 +32,14 @@ outlook_hindcast = result_table(
         "Whether breaches exceed 14% of the cases, and chance would give so many less than one "
         "time in a hundred.",
     ),
-    roles=Roles(leads="lead_months = 1", in_bi=True),
+    roles=Roles(
+        leads="lead_months = 1",
+        figures=KeyFigures(
+            others=["skill", "breaches", "expected_breaches"],
+            qualifier="{lead_months}-month total",
+        ),
+        in_bi=True,
+    ),
 )
 
 TABLES = (outlook_hindcast,)

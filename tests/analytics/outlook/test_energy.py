@@ -188,6 +188,53 @@ def test_too_few_years_name_the_short_asset():
     assert "it has 2. Load a longer record of b" in note(found, "too_few_years", "mix")
 
 
+def wind(record, **more):
+    return Output(record, technology="wind", **more)
+
+
+def test_a_new_farm_borrows_its_earlier_years_from_the_peer_that_it_follows():
+    old, other = (
+        STEADY.with_columns(value=np.random.default_rng(seed).uniform(0, 0.8, STEADY.height))
+        for seed in (1, 2)
+    )
+    half, opened = old.with_columns(VALUE / 2), {date(2024, 6, 1): 1.0}
+    new = half.filter(datetime(2024, 6, 1) <= START)
+    found = outlook({"a": wind(other), "b": wind(old), "new": wind(new, in_service=opened)})
+    whole = outlook({"a": other, "b": old, "new": Output(half, in_service=opened)})
+    for span in ("month", "year"):
+        assert levels(row(found, span, "mix")) == pytest.approx(levels(row(whole, span, "mix")))
+    assert row(found, "year", "new")["actual_mwh"] == pytest.approx(240 * new["value"].sum())
+    assert "new are those of b, times 0.50" in note(found, "stood_in", "mix")
+
+
+def test_borrowed_days_of_this_year_are_an_estimate():
+    found = outlook({"a": wind(STEADY), "b": wind(STEADY.tail(2)), "c": wind(STEADY.clear())})
+    assert row(found, subject_id="mix")["estimated_mwh"] == pytest.approx((10 + 12) * 120)
+    assert "not yet built" in note(found, "gap_estimated", "b")
+
+
+def test_wind_does_not_stand_in_for_sun():
+    found = outlook({"a": wind(STEADY), "b": Output(STEADY.tail(99), technology="solar")})
+    assert set(found["energy_outlook"]["subject_id"]) == {"a"}
+
+
+def test_a_repeated_shape_counts_in_a_portfolio_but_has_no_outlook_alone():
+    shape = days({2030: 0.25}, date(2031, 1, 1))
+    found = outlook({"a": STEADY, "b": wind(STEADY.clear(), shape=shape)})
+    assert levels(row(found, subject_id="mix")) == pytest.approx([30 * 180] * 3)
+    assert "understates the spread" in note(found, "stood_in", "mix")
+    assert "system.repeat" in note(found, "only_a_shape", "b")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_p90_is_never_below_what_was_metered(seed):
+    random = np.random.default_rng(seed)
+    by_year = dict(zip(range(2020, 2025), random.uniform(-0.01, 1, 5) ** 3, strict=True))
+    record = days(by_year).head(-random.integers(1, 200))
+    table = outlook({"a": record, "b": VARIED}, months=1)["energy_outlook"]
+    assert (table["p90_energy_mwh"] >= table["actual_mwh"] - table["estimated_mwh"] - 1e-6).all()
+
+
 def test_a_plant_that_has_stopped_is_flagged():
     stopped = STEADY.with_columns(value=VALUE * (datetime(2024, 10, 20) > START))
     found = outlook({"a": stopped, "b": STEADY})

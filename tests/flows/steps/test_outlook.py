@@ -91,6 +91,23 @@ def test_the_summary_gives_the_month_and_its_budget(study):
         assert words in said
 
 
+def test_run_of_river_alone_and_a_new_farm_have_an_outlook_and_a_track_record(tmp_path):
+    study = STUDY.replace(
+        "inflow: river, capacity_mw: 100, reservoir_mwh: 0", "run_of_river: river"
+    )
+    study = study.replace(", extend_from: filled", "").replace("{as_built:", "{hydro:")
+    refreshed_with(
+        tmp_path, record(), study.replace("river, quantity: inflow", "river, quantity: generation")
+    )
+    said = str(query(tmp_path, "SELECT * FROM results.findings WHERE analysis = 'outlook'"))
+    assert "The inflow here is the run_of_river output" in said
+    assert "The missing earlier years of extended are those of filled" in said
+    refreshed(tmp_path, "--only", "outlook_hindcast")
+    code, output = tailrace("sql", "track_record", "--study", tmp_path, "--format", "csv")
+    # January 2020 to October 2023.
+    assert (code, "base,hydro,1,46," in output) == (0, True)
+
+
 def test_a_budget_for_an_unknown_subject_is_an_error(tmp_path):
     edit_study(write_study(tmp_path, STUDY), "{as_built:", "{as_bilt:")
     code, output = tailrace("refresh", tmp_path)
