@@ -120,6 +120,8 @@ def _energies(
     peers = {name: outputs[name] for name, one in energies.items() if _has_years(one, horizon)}
     stood_in = {}
     for name in (name for name in outputs if name not in peers):
+        if _lacks_its_data(outputs[name], horizon.as_of):
+            continue
         for stand_in in stand_ins(outputs[name], peers, bounds, calendar):
             if stand_in.output.record.is_empty():
                 continue
@@ -127,6 +129,11 @@ def _energies(
                 energies[name], stood_in[name] = energy, stand_in
                 break
     return energies, stood_in
+
+
+def _lacks_its_data(output: Output, as_of: date) -> bool:
+    """A plant that runs but has no data at all is a fault to mend, not a new farm."""
+    return output.record.is_empty() and output.shape is None and min(output.in_service) < as_of
 
 
 def _trace_totals(energy: MonthlyEnergy, horizon: _Horizon) -> Floats:

@@ -13,9 +13,10 @@ import polars as pl
 from analytics.core.arrays import HOURS_PER_YEAR
 from analytics.core.findings import ALL, Findings
 from analytics.core.subjects import AS_BUILT
+from analytics.outlook.stand_ins import STOOD_IN
 from flows.messages.wording import some_of
 from warehouse.store.session import Row
-from warehouse.tables.notes import CAUSE
+from warehouse.tables.notes import CAUSE, CROSSED_LIMITS, UNCHECKED_LIMIT
 
 _SHORT_YEARS = 2
 """Too few for ramps, hedges and yield alike."""
@@ -51,6 +52,9 @@ _ABSENCES = {
     "unloaded": "the data of {} has never loaded. Mend that first, as its source's failure says.",
     "empty": "none of the data of {} counts. Mend that first, as the warning of power says.",
 }
+
+_STAND_ALONE = ("flagged_dropped", STOOD_IN, UNCHECKED_LIMIT, *CROSSED_LIMITS)
+"""The notes that keep their own words, whatever an asset lacks."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +110,7 @@ def traced_notes(
     rows, is_empty = findings.notes.to_dicts(), not any(map(len, findings.tables.values()))
     lacking = [cause for cause in causes if cause.codes == _OF_SHORT_RECORDS]
     is_all = set(asset_ids) <= {asset_id for cause in lacking for asset_id in cause.asset_ids}
-    untraced = [row for row in rows if row["code"] != "flagged_dropped"]
+    untraced = [row for row in rows if row["code"] not in _STAND_ALONE]
     for cause in causes:
         holders = set(subjects.filter(pl.col("asset_id").is_in(cause.asset_ids))["subject_id"])
         holders |= {"net_load"} if AS_BUILT in holders else set()

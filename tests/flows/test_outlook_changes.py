@@ -42,6 +42,17 @@ def test_a_poor_day_explains_the_fall():
     assert landing.endswith("the energy so far rose by 40 MWh to 31.0 GWh.")
 
 
+def test_an_estimate_for_a_late_meter_is_not_passed_off_as_output():
+    def night(day, actual_mwh, estimated_mwh):
+        months = ("month", NOVEMBER, actual_mwh, actual_mwh + 100 * (31 - day))
+        rows = energy(date(2024, 11, day), months).energy_outlook
+        return Outlook([row | {"estimated_mwh": estimated_mwh} for row in rows])
+
+    nights = night(11, 1000, 0), night(12, 1090, 70), night(13, 1150, 0)
+    assert "70 MWh is an estimate for gaps" in outlook_changes(*nights[:2], None)[1]
+    assert "with late data in place of estimates" in outlook_changes(*nights[1:], None)[1]
+
+
 def test_a_falling_river_lowers_the_days_to_come():
     periods = ("month", NOVEMBER, 1040, 2640), ("year", JANUARY, 31040, 38640)
     new = energy(date(2024, 11, 12), *periods, subject_id="hydro")

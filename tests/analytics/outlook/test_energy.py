@@ -208,9 +208,16 @@ def test_a_new_farm_borrows_its_earlier_years_from_the_peer_that_it_follows():
 
 
 def test_borrowed_days_of_this_year_are_an_estimate():
-    found = outlook({"a": wind(STEADY), "b": wind(STEADY.tail(2)), "c": wind(STEADY.clear())})
-    assert row(found, subject_id="mix")["estimated_mwh"] == pytest.approx((10 + 12) * 120)
+    found = outlook({"a": wind(STEADY), "b": wind(STEADY.tail(2))})
+    assert row(found, subject_id="mix")["estimated_mwh"] == pytest.approx(10 * 120)
     assert "not yet built" in note(found, "gap_estimated", "b")
+
+
+def test_a_farm_with_no_data_is_stood_in_for_only_if_it_has_yet_to_open():
+    coming = wind(STEADY.clear(), in_service={date(2024, 11, 21): 1.0})
+    found = outlook({"a": wind(STEADY), "coming": coming, "refused": wind(STEADY.clear())})
+    assert levels(row(found, subject_id="coming")) == pytest.approx([10 * 120] * 3)
+    assert "refused has no data" in note(found, "no_record", "mix")
 
 
 def test_wind_does_not_stand_in_for_sun():
