@@ -3,6 +3,7 @@
 from pydantic import Field
 
 from analytics.cash_flow.contracts import Contracts
+from analytics.cash_flow.products import Products
 from analytics.cash_flow.quotes import ForwardCurve
 from analytics.core.settings import Settings
 from analytics.power.settings import Day
@@ -26,3 +27,8 @@ class CashFlowSettings(Settings):
     record's own monthly changes."""
     paths: int = Field(default=5000, ge=100, le=100_000)
     """Simulated futures."""
+    products: Products | None = None
+    """The forwards and index futures that can be traded, by name. By default, baseload in the
+    periods that lie wholly ahead. `{}` asks for no trades."""
+    backtest: bool = True
+    """Whether to test the P90 and the hedge on the record."""
