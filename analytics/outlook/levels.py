@@ -26,6 +26,8 @@ class Gauge:
     readings: pl.DataFrame | float
     is_share: bool = False
     """Whether they are shares of the reservoir, and not MWh."""
+    is_mean: bool = False
+    """Whether each is known only at its interval's end, as a week's mean is."""
 
 
 class Level(NamedTuple):
@@ -47,7 +49,7 @@ def starting_levels(
         raise no_level(unknown)
     levels = {}
     for name, plant in lakes.items():
-        value, day = _last_reading(name, gauges[name].readings, as_of, calendar, findings)
+        value, day = _last_reading(name, gauges[name], as_of, calendar, findings)
         mwh = value * plant.reservoir_mwh if gauges[name].is_share else value
         levels[name] = Level(_within_reservoir(name, mwh, plant.reservoir_mwh, findings), day)
     return levels
@@ -62,19 +64,22 @@ def no_level(names: Iterable[str]) -> NoAnswerError:
 
 
 def _last_reading(
-    name: str, readings: pl.DataFrame | float, as_of: date, calendar: Calendar, findings: Findings
+    name: str, gauge: Gauge, as_of: date, calendar: Calendar, findings: Findings
 ) -> tuple[float, date | None]:
+    readings, today = gauge.readings, calendar.midnight(as_of)
     if not isinstance(readings, pl.DataFrame):
         return readings, None
-    # A level is known from its stamp on, unlike a mean, which is known when its interval ends.
-    known = readings.filter(pl.col("start_utc") < pl.lit(calendar.midnight(as_of)))
+    stamp = (
+        pl.col("end_utc") - pl.duration(microseconds=1) if gauge.is_mean else pl.col("start_utc")
+    )
+    known = readings.with_columns(stamp=stamp).filter(pl.col("stamp") < pl.lit(today))
     if known.is_empty():
         raise NoAnswerError(
             "no_level",
             f"The level of {name} has no reading before {as_of}. Mend its source, choose a later "
             "as_of, or give `level` in MWh.",
         )
-    day = calendar.local_date(known["start_utc"].to_numpy()[-1])
+    day = calendar.local_date(known["stamp"].to_numpy()[-1])
     age_days = (as_of - day).days
     found = f"The last level of {name} is of {day}, {age_days} days before {as_of}"
     cure = "Load a later reading, or give `level` in MWh."
@@ -82,6 +87,12 @@ def _last_reading(
         raise NoAnswerError("old_level", f"{found}, which is too old to start from. {cure}")
     if age_days > OLD_DAYS:
         findings.note(name, "old_level", f"{found}. It is taken as unchanged since. {cure}")
+    if known["end_utc"].to_numpy()[-1] > today:
+        message = (
+            f"The level of {name} is taken as a reading of {day}. If it is a mean of the days from "
+            f"then on, it sees past {as_of}: give its source `stamps: start` to leave it out."
+        )
+        findings.note(name, "level_at_its_stamp", message, "info")
     return known["value"][-1], day
 
 
@@ -93,6 +104,13 @@ def _within_reservoir(name: str, mwh: float, size_mwh: float, findings: Findings
                 f"The level of {name} is {mwh:g} MWh, which looks like a share of the reservoir. "
                 f"Give it in MWh ({mwh * size_mwh:,.0f}), or give its series the unit 0..1.",
             )
+        if 0 < 1000 * mwh <= _MOST_SURCHARGE * size_mwh:
+            message = (
+                f"The level of {name} is {mwh:,.0f} MWh of {size_mwh:,.0f}, so it starts almost "
+                "empty. If that figure is in GWh or per cent, give it in MWh, or give its series "
+                "that `unit`."
+            )
+            findings.note(name, "level_almost_empty", message)
         return min(mwh, size_mwh)
     found = f"The level of {name}, {mwh:,.0f} MWh, is above its reservoir_mwh of {size_mwh:,.0f}"
     cure = "Check the level's unit and the reservoir's size."

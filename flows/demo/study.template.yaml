@@ -81,7 +81,9 @@ analyses:
   inflow_risk:
     seasons: {}   # delete this line for each season's curve too
   # Where will this month, quarter and year land, and will the lake last?
+  # The thermal fleet is ample, so this lake is not at risk. Retire some units to see it tested.
   outlook:
+    limits: {chance_empty: 0.1}   # crossing one is a warning; chance_below_budget is the other
     budget_mwh:
       as_built: {
 $budget

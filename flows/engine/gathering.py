@@ -27,6 +27,7 @@ from flows.steps.catalogue import STEPS
 from flows.steps.contract import Inputs, Needs, Step
 from flows.study.thermal_units import read_system_units
 from warehouse.database.checksums import checksum_of
+from warehouse.errors import SourceError
 from warehouse.store.reading import read_capacity_factors, read_series
 from warehouse.store.session import Row
 from warehouse.store.versions import last_changes, model_checksums
@@ -71,6 +72,7 @@ class Gatherer:
         scenario = self.scenario
         series = self._series(list(dict.fromkeys(needs.series)))
         factors = self._capacity_factors(needs.capacity_factors)
+        units, units_fault = self._units(needs)
         return Inputs(
             settings=needs.settings,
             calendar=scenario.calendar,
@@ -81,7 +83,8 @@ class Gatherer:
             capacity_factors={
                 name: before(rows, reach.assets.get(name)) for name, rows in factors.items()
             },
-            thermal_units=self.thermal_units if needs.thermal_units else None,
+            thermal_units=units,
+            units_fault=units_fault,
             results=self._results(needs, reach),
             threads=threads_of(self.run.study),
         )
@@ -94,8 +97,9 @@ class Gatherer:
             content("settings", settings, scenario.calendar, scenario.seed),
             *self._series_versions(needs, reach),
         ]
-        if needs.thermal_units and self.thermal_units is not None:
-            found.append(content("thermal_units", self.thermal_units.rows()))
+        units, units_fault = self._units(needs)
+        if units is not None or units_fault:
+            found.append(content("thermal_units", units_fault if units is None else units.rows()))
         if needs.reads_assets:
             found.append(content("assets", scenario.assets.rows()))
             found.append(content("portfolios", self.subjects(needs).filter(_IS_PORTFOLIO).rows()))
@@ -134,6 +138,7 @@ class Gatherer:
     def never_loaded(self, needs: Needs[Any]) -> list[str]:
         """The absent series, if a step cannot do without them. It can without some assets."""
         behind = [row["series_id"] for row in self.series_behind(needs)]
+        behind = [series_id for series_id in behind if series_id not in needs.spare_series]
         absent = [series_id for series_id in behind if series_id not in self._states]
         assets = self.scenario.asset_settings
         of_assets = set(behind) & {
@@ -199,6 +204,15 @@ class Gatherer:
     def thermal_units(self) -> pl.DataFrame | None:
         system, folder = self.scenario.system, self.run.study.folder
         return read_system_units(system, folder, lambda *note: self.list_notes.append(note))
+
+    def _units(self, needs: Needs[Any]) -> tuple[pl.DataFrame | None, str | None]:
+        """The units that a step needs or, if it can spare them, why they cannot be read."""
+        try:
+            return self.thermal_units if needs.thermal_units else None, None
+        except SourceError as error:
+            if not needs.spares_units:
+                raise
+            return None, str(error)
 
     def _series(self, series_ids: Sequence[str]) -> _Frames:
         series = read_series(self.run.store, series_ids)

@@ -11,6 +11,7 @@ from flows.engine.dispatch import Task
 from flows.engine.dropping import store_dropped_flags
 from flows.engine.gathering import Gatherer, earlier_steps
 from flows.engine.journal import record_scenario
+from flows.engine.level_kinds import mean_levels
 from flows.engine.run import Run, raise_if_fatal
 from flows.engine.runner import Runner
 from flows.errors import StudyError
@@ -72,12 +73,14 @@ def resolve(run: Run, unread: Mapping[str, str]) -> list[tuple[Scenario, list[st
     resolved, currencies = [], price_currencies(run, series)
     levels = [row for row in series if row["quantity"] in ("stored_energy", "fill")]
     shares = sorted(row["series_id"] for row in levels if row["unit"] == "0..1")
+    means = mean_levels(run, levels)
     for study in (run.study, *run.study.variants):
         scenario = replace(
             study.scenario(templates),
             price_currencies=currencies,
             unread_prices=[name for name in unread if quantities[name] == "price"],
             share_levels=shares,
+            mean_levels=means,
         )
         unnamed = [
             f"The assets {name} are unknown until their source loads."

@@ -43,6 +43,8 @@ class Scenario:
     """Those that have never loaded."""
     share_levels: Collection[str] = ()
     """The series of `fill`, and those of `stored_energy` that are shares and not in MWh."""
+    mean_levels: Collection[str] = ()
+    """The series of levels whose values are known only once their interval has ended."""
 
     def currency(self, price_series: str | None = None) -> str | None:
         """The study's, or else that of the given prices, or else the one that all prices share."""

@@ -39,6 +39,10 @@ class Needs(Generic[SettingsT]):
     proposed_portfolios: bool = False
     """Whether they include those, and also the portfolios that the `portfolios` step solves."""
     thermal_units: bool = False
+    spares_units: bool = False
+    """Whether it still has something to say where the unit list cannot be read."""
+    spare_series: Sequence[str] = ()
+    """Those of `series` that it can do without, should they never have loaded."""
     results: Sequence[sa.Table] = ()
     """Tables of earlier steps."""
     notes_of: Sequence[str] = ()
@@ -65,6 +69,8 @@ class Inputs(Generic[SettingsT]):
     thermal_units: pl.DataFrame | None = None
     """As listed, before any retire. With `regions`, those of all, and the column `region`."""
     results: Frames = field(default_factory=dict)
+    units_fault: str | None = None
+    """Why the unit list cannot be read, for a step that can spare it."""
     threads: int = 1
     """How many it may use. The answer must not depend on it, as it is in no fingerprint."""
 

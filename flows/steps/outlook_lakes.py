@@ -32,6 +32,7 @@ class LakesRequest(Settings):
     sequential: SequentialSettings = SequentialSettings()
     levels: dict[str, float | str] = {}
     share_levels: list[str] = []
+    mean_levels: list[str] = []
     refusal: tuple[str, str] | None = None
     """The code and the words of what the study lacks."""
 
@@ -64,6 +65,7 @@ def lakes_request(scenario: Scenario) -> LakesRequest:
         sequential=scenario.settings("capacity_credit", CapacityCreditSettings).sequential,
         levels=levels,
         share_levels=[name for name in named if name in scenario.share_levels],
+        mean_levels=[name for name in named if name in scenario.mean_levels],
     )
 
 
@@ -72,7 +74,13 @@ def with_lakes(needs: Needs[SettingsT], request: LakesRequest) -> Needs[Settings
         return needs
     levels = [level for level in request.levels.values() if isinstance(level, str)]
     series = [*needs.series, *request.power_system.series_ids, *levels]
-    return replace(needs, series=[*dict.fromkeys(series)], thermal_units=True)
+    return replace(
+        needs,
+        series=[*dict.fromkeys(series)],
+        thermal_units=True,
+        spares_units=True,
+        spare_series=levels,
+    )
 
 
 def add_lakes_outlook(
@@ -85,13 +93,15 @@ def add_lakes_outlook(
 ) -> None:
     """Where there is no answer, the reason is noted and the rest of the outlook stands.
 
-    `readings` are the series before any cut, since a level is known before its interval ends.
+    `readings` are the series before any cut, since a level may be known before its interval ends.
     """
     try:
         if request.refusal:
             raise NoAnswerError(*request.refusal)
         if request.power_system is None:
             return
+        if known.units_fault:
+            raise NoAnswerError("unreadable_units", known.units_fault)
         found = _simulated(known, readings, as_of, request, settings)
     except NoAnswerError as reason:
         # A study that gives no level may never have wanted this part.
@@ -99,7 +109,8 @@ def add_lakes_outlook(
             "the lakes or of loss of load" if request.levels or request.refusal else "loss of load"
         )
         message = f"{NO_OUTLOOK} {what}. {reason.message}"
-        findings.note(ALL, reason.code, message, "warning" if request.levels else "info")
+        is_wanted = request.levels or known.units_fault
+        findings.note(ALL, reason.code, message, "warning" if is_wanted else "info")
         return
     findings.tables |= found.tables
     for subject_id, code, severity, message in found.notes.rows():
@@ -123,7 +134,7 @@ def _simulated(
     preparation = Findings()
     system = power_system(request.power_system, own, preparation)
     gauges = {
-        name: Gauge(readings[level], level in request.share_levels)
+        name: Gauge(readings[level], level in request.share_levels, level in request.mean_levels)
         if isinstance(level, str)
         else Gauge(level)
         for name, level in request.levels.items()

@@ -20,6 +20,7 @@ NO_OUTLOOK = "There is no outlook of"
 _MOST_NAMED = 3
 _BIASES = {
     "demand_has_drifted": "demand has drifted from those years' and is not detrended",
+    "level_almost_empty": "a reservoir starts almost empty, so its level may be in the wrong unit",
     "coarse_step": "demand's long step hides its peaks",
     "often_short": "the study may list only part of the plant",
 }
@@ -81,6 +82,11 @@ def _among_curves(row: Row) -> str:
         return f"; {row['traces']} earlier years are too few for a risk curve"
     missing = " or ".join(f"{share}%" for share, mwh in curves.items() if mwh is None)
     lack = f"; {row['traces']} years are too few for {missing}" if missing else ""
+    if all(mwh <= row["floor_mwh"] + 1 for mwh in curves.values() if mwh is not None):
+        return (
+            f", {row['standing']}, which lies at the floor: with plant at its mean availability, "
+            f"at least nine years in ten need no stored water{lack}"
+        )
     return f", {row['standing']} ({', '.join(drawn)}{lack})"
 
 

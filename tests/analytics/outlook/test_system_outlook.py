@@ -198,6 +198,10 @@ def readings(first_day, *values):
     [
         (Gauge(readings("2011-05-23", 0.4, 0.5, 0.9), is_share=True), 50_000, None),
         (Gauge(readings("2011-05-02", 30_000)), 30_000, "old_level"),
+        # The week from 30 May reaches past as_of, and the one before it ended three days ago.
+        (Gauge(readings("2011-05-23", 40_000, 50_000), is_mean=True), 40_000, None),
+        (Gauge(readings("2011-05-18", 40_000, 50_000), is_mean=True), 50_000, None),
+        (Gauge(readings("2011-05-18", 40_000), is_mean=True), 40_000, None),
         (Gauge(103_000), 100_000, "level_above_reservoir"),
         (Gauge(0), 0, "often_short"),
     ],
@@ -206,6 +210,11 @@ def test_the_level_from_which_it_starts(gauge, level_mwh, code):
     found = outlook(one_lake(), {"lake": gauge})
     assert position(found)["level_mwh"] == level_mwh
     assert found.notes.filter(severity="warning")["code"].to_list() == [code] * bool(code)
+
+
+def test_a_level_in_gwh_where_mwh_is_meant_is_doubted():
+    notes = outlook(one_lake(), {"lake": 60}).notes
+    assert "GWh" in notes.filter(code="level_almost_empty", severity="warning")["message"].item()
 
 
 @pytest.mark.parametrize(

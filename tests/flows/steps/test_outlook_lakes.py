@@ -12,7 +12,7 @@ from flows.scenarios.assets import assets_frame
 from flows.scenarios.scenario import Scenario
 from flows.scenarios.system import System
 from flows.steps import capacity_credit, outlook
-from tests.support.studies import edit_study, last_steps, query, refreshed, write_study
+from tests.support.studies import edit_study, last_steps, query, refreshed, tailrace, write_study
 
 STUDY = """\
 timezone: UTC
@@ -84,6 +84,42 @@ def test_a_study_through_a_later_record_a_drought_and_a_wrong_level(tmp_path):
     assert query(folder, "SELECT count(*) > 0 FROM results.energy_outlook") == [(True,)]
 
 
+def test_the_energy_outlook_outlasts_the_lakes_files_and_a_mean_level_is_not_read_early(tmp_path):
+    weekly = """  - file: weeks.csv
+    stamps: start
+    series: {weekly: {column: mwh, quantity: stored_energy, unit: MWh}}
+system:"""
+    study = STUDY.replace("system:", weekly).replace("level: gauge", "level: weekly")
+    folder = write_study(tmp_path, study)
+    write_days(folder)
+    energy = "SELECT count(*) > 0 FROM results.energy_outlook"
+    (folder / "units.csv").write_text("unit,capacity_mw,forced_outage_rate\ngas,100,6\n")
+    _, output = tailrace("refresh", folder)
+    assert last_steps(folder)["outlook"] == "computed", output
+    assert query(folder, energy) == [(True,)]
+    ((message,),) = query(
+        folder, "SELECT message FROM results.notes WHERE code = 'unreadable_units'"
+    )
+    assert "units.csv line 2" in message
+
+    (folder / "units.csv").write_text("unit,capacity_mw,forced_outage_rate\ngas,100,0.06\n")
+    tailrace("refresh", folder)
+    assert query(folder, "SELECT count(*) FROM results.notes WHERE code = 'no_level'") == [(1,)]
+
+    weeks = "date,mwh\n2011-05-16,50000\n2011-05-23,60000\n2011-05-30,70000\n"
+    (folder / "weeks.csv").write_text(weeks)
+    refreshed(folder)
+    sql = "SELECT level_date, level_mwh FROM results.storage_position"
+    assert query(folder, sql) == [(date(2011, 5, 29), 60_000)]
+
+
+def test_a_curve_at_the_floor_is_said_to_need_no_water(tmp_path):
+    folder = write_study(tmp_path, STUDY)
+    (folder / "units.csv").write_text("unit,capacity_mw,forced_outage_rate\ngas,500,0.05\n")
+    write_days(folder)
+    assert "at least nine years in ten need no stored water" in refreshed(folder)
+
+
 def test_a_new_level_changes_what_the_outlook_needs_and_not_the_long_run():
     def needs(step, level):
         hydro = {"inflow": "river", "capacity_mw": 1, "reservoir_mwh": 9, "level": level}
@@ -120,6 +156,8 @@ analyses:
 scenarios:
   twenty: {system: {hydro: {level: 882600}}}
   thirty_five: {system: {hydro: {level: 1544550}}}
+  under_third: {system: {hydro: {level: 1442500}}}
+  over_third: {system: {hydro: {level: 1443500}}}
 """
 
 
@@ -128,8 +166,11 @@ def test_new_zealand_needs_the_water_that_an_independent_calculation_found(tmp_p
     folder = write_study(tmp_path, NEW_ZEALAND.replace("{data}", data))
     refreshed(folder)
     sql = "SELECT traces, dry_traces, chance_empty FROM results.storage_position ORDER BY level_mwh"
+    ten, twenty, under_third, over_third, thirty_five = query(folder, sql)
+    # The third driest year needs 1,443 GWh.
+    assert (under_third[1], over_third[1]) == (3, 2)
     # With outages drawn, the chance stays near the count at mean availability.
-    assert query(folder, sql) == [
+    assert [ten, twenty, thirty_five] == [
         (39, dry, pytest.approx(dry / 39, abs=0.03)) for dry in (19, 10, 0)
     ]
     sql = """SELECT storage_mwh / 1000 FROM results.risk_curves
