@@ -21,7 +21,7 @@ from flows.demo.country import (
 )
 from flows.demo.demand import demand_mw
 from flows.demo.lake import lake_level_mwh
-from flows.demo.prices import price_per_mwh
+from flows.demo.prices import MEAN_PRICE_PER_MWH, price_per_mwh
 from flows.demo.weather import USUAL_LAST_DAY, first_day, generate_weather
 
 _YEARS_FOR_A_TREND = 10
@@ -140,6 +140,8 @@ def _study(seed: int, years: int, until: date) -> str:
     template = Template((files("flows.demo") / "study.template.yaml").read_text(encoding="utf-8"))
     assets = [_asset(site, _WIND_KEYS) for site in WIND_SITES]
     assets += [_asset(site, _SOLAR_KEYS) for site in SOLAR_SITES]
+    this_year = (until + timedelta(days=1)).year
+    ahead = range(this_year, this_year + _BUDGET_YEARS + 1)
     return template.substitute(
         HYDRO_PLANT._asdict(),
         seed=seed,
@@ -147,6 +149,9 @@ def _study(seed: int, years: int, until: date) -> str:
         timezone=TIMEZONE,
         assets="\n".join(assets),
         budget=_budget(until.year),
+        curve=", ".join(f"{year}: {MEAN_PRICE_PER_MWH:.0f}" for year in ahead),
+        book_start=max(date(until.year, 1, 1), first_day(years)),
+        book_end=date(ahead[-1], 12, 31),
         detrend="true" if until.year - first_day(years).year >= _YEARS_FOR_A_TREND else "false",
     )
 

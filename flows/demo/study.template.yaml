@@ -88,6 +88,17 @@ analyses:
       as_built: {
 $budget
       }
+  # What has the book paid, and how bad can the coming months' cash flow be with it and without?
+  cash_flow:
+    paths: 1000
+    forward_curve: {$curve}   # remove a year once it has ended
+    contracts:
+      offtake: {kind: ppa, share: 0.3, price: 55, start: $book_start, end: $book_end}
+      safety_net: {kind: ppa, share: 0.2, floor: 35, start: $book_start, end: $book_end}
+      block: {kind: forward, profile: baseload, mw: 100, price: 62, start: $book_start, end: $book_end}
+    stress:
+      slump: {price_scale: 0.7}
+      calm_and_dear: {volume_cut: 0.2, price_shift_per_mwh: 15}
 
 # A scenario changes the study, and its results stand beside those of "base" in the same tables.
 # `tailrace diff --scenario no_battery` shows what moves.
