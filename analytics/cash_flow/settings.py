@@ -5,6 +5,7 @@ from pydantic import Field
 from analytics.cash_flow.contracts import Contracts
 from analytics.cash_flow.products import Products
 from analytics.cash_flow.quotes import ForwardCurve
+from analytics.cash_flow.stress import StressCase
 from analytics.core.settings import Settings
 from analytics.power.settings import Day
 
@@ -25,6 +26,8 @@ class CashFlowSettings(Settings):
     volatility: float | None = Field(default=None, ge=0, le=3)
     """Of the price over a year, as a share: 0.5 is 50%. By default the spread comes from the
     record's own monthly changes."""
+    stress: dict[str, StressCase] = {}
+    """Cases to put the book through, by name."""
     paths: int = Field(default=5000, ge=100, le=100_000)
     """Simulated futures."""
     products: Products | None = None

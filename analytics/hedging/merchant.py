@@ -1,14 +1,16 @@
 """Revenue at market prices in the record, and how much of its risk a volume hedge removes."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import polars as pl
 
+from analytics.cash_flow.capture import capture_totals, priced_months, with_capture
 from analytics.core.arrays import HOUR, Booleans, Floats, Integers, Times
-from analytics.core.calendar import Calendar, Periods, month_of_year
-from analytics.core.coverage import WHOLE_MONTH_COVERAGE
+from analytics.core.calendar import Calendar, month_of_year
 from analytics.core.findings import ALL, Findings, NoAnswerError
 from analytics.core.names import listed
-from analytics.core.series import SeriesById, span, usual_step_minutes, values_at
+from analytics.core.series import SeriesById, span, usual_step_minutes
 from analytics.core.subjects import combine, share_matrix
 from analytics.hedging import universe
 from analytics.hedging.realised import MIN_YEARS, realised_reduction
@@ -39,13 +41,33 @@ def analyse_merchant_risk(
     prices: pl.DataFrame,
 ) -> Findings:
     """Each subject's capture price and revenue by month, and a summary with the volume hedge."""
-    findings, bounds = Findings(), span([prices])
+    name = str(settings.price_series)
+    zones = dict.fromkeys(capacity_factors, name)
+    return merchant_risk_by_zone(
+        assets, subjects, capacity_factors, settings, calendar, {name: prices}, zones
+    )
+
+
+def merchant_risk_by_zone(
+    assets: pl.DataFrame,
+    subjects: pl.DataFrame,
+    capacity_factors: SeriesById,
+    settings: HedgingSettings,
+    calendar: Calendar,
+    prices: SeriesById,
+    zones: Mapping[str, str],
+) -> Findings:
+    """`zones` names the series of `prices` at which each output sells. Any other has no figures."""
+    findings, bounds = Findings(), span(prices.values())
     if bounds is None:
-        raise NoAnswerError("no_prices", f"{settings.price_series} has no values. Load some.")
+        raise NoAnswerError("no_prices", f"{listed(prices)} has no values. Load some.")
     months = calendar.periods("month", *bounds)
     first_days = np.array(months.first_days, dtype="datetime64[D]")
     means = np.array(
-        [priced_months(output, prices, months) for output in capacity_factors.values()]
+        [
+            priced_months(output, prices[zones[name]] if name in zones else output.clear(), months)
+            for name, output in capacity_factors.items()
+        ]
     )
     subjects = subjects.filter(pl.col("share") > 0)
     subject_ids = subjects["subject_id"].unique(maintain_order=True).to_list()
@@ -54,7 +76,7 @@ def analyse_merchant_risk(
     if np.isnan(output).all():
         raise NoAnswerError(
             "no_overlap",
-            f"In no month do {settings.price_series} and an asset share 90% of the time. Load "
+            f"In no month do {listed(prices)} and an asset share 90% of the time. Load "
             "prices for the years of the weather.",
         )
     hours = np.diff(months.edges) / HOUR
@@ -75,35 +97,14 @@ def analyse_merchant_risk(
         {"subject_id": name} | volume_hedge(earned[row], output[row], hours, payoffs, first_days)
         for row, name in enumerate(subject_ids)
     ]
-    summary = _totals(rows).join(pl.DataFrame(risks), on="subject_id", maintain_order="left")
+    summary = capture_totals(rows).join(pl.DataFrame(risks), on="subject_id", maintain_order="left")
     findings.tables = {
-        "merchant_months": _with_capture(rows).drop("hours"),
+        "merchant_months": with_capture(rows),
         "merchant_risk": summary.fill_nan(None),
     }
     findings.cover(ALL, months.edges, np.any(~np.isnan(output), axis=0))
-    _note_limits(subject_ids, {str(settings.price_series): prices, **capacity_factors}, findings)
+    _note_limits(subject_ids, {**prices, **capacity_factors}, findings)
     return findings
-
-
-def priced_months(output: pl.DataFrame, prices: pl.DataFrame, months: Periods) -> Floats:
-    """Monthly means of output, of price and of their product, over the time that both cover."""
-    if output.is_empty():
-        return np.full((3, len(months)), np.nan)
-    stamps = [
-        frame[name].to_numpy() for frame in (output, prices) for name in ("start_utc", "end_utc")
-    ]
-    # The stamps come in sorted runs, which a stable sort only has to merge.
-    edges = np.sort(np.concatenate([*stamps, months.edges]).view(np.int64), kind="stable")
-    edges = edges[np.diff(edges, prepend=edges[0] - 1) > 0].view("datetime64[us]")
-    edges = edges[(edges >= months.edges[0]) & (edges <= months.edges[-1])]
-    factor, price = (values_at(frame, edges[:-1]) for frame in (output, prices))
-    both = ~np.isnan(factor + price)
-    month, hours = months.index_of(edges[:-1])[both], (np.diff(edges) / HOUR)[both]
-    covered = np.bincount(month, hours, len(months))
-    is_whole = covered >= WHOLE_MONTH_COVERAGE * (np.diff(months.edges) / HOUR)
-    parts = (factor, price, factor * price)
-    sums = np.array([np.bincount(month, hours * part[both], len(months)) for part in parts])
-    return np.asarray(sums / np.where(is_whole, covered, np.nan))
 
 
 def volume_hedge(
@@ -189,24 +190,6 @@ def _overlapping(priced: dict[str, Booleans]) -> list[str]:
         if np.all([priced[asset_id] for asset_id in (*kept, name)], axis=0).sum() >= _MIN_MONTHS:
             kept.append(name)
     return kept or list(priced)
-
-
-def _with_capture(rows: pl.DataFrame) -> pl.DataFrame:
-    energy, price = pl.col("energy_mwh_per_mw"), pl.col("mean_price_per_mwh")
-    capture = pl.when(energy > 0).then(pl.col("revenue_per_mw") / energy)
-    return rows.with_columns(
-        capture_price_per_mwh=capture, capture_rate=pl.when(price > 1e-9).then(capture / price)
-    )
-
-
-def _totals(rows: pl.DataFrame) -> pl.DataFrame:
-    hours = pl.col("hours")
-    totals = rows.group_by("subject_id", maintain_order=True).agg(
-        pl.col("energy_mwh_per_mw", "revenue_per_mw").mean(),
-        mean_price_per_mwh=(pl.col("mean_price_per_mwh") * hours).sum() / hours.sum(),
-        months_used=pl.len().cast(pl.Int64),
-    )
-    return _with_capture(totals)
 
 
 def _note_limits(subject_ids: list[str], series: SeriesById, findings: Findings) -> None:

@@ -6,10 +6,12 @@ from flows.scenarios.scenario import Scenario
 from flows.steps.cash_flow_book import CashFlowRequest, book_from, book_needs, with_indices
 from flows.steps.cash_flow_curves import add_curves
 from flows.steps.cash_flow_past import add_settlements, settlement_headlines
+from flows.steps.cash_flow_stress import add_stress, stress_headlines
 from flows.steps.contract import Frames, Inputs, Needs, Step
 from flows.steps.outlook_today import known_today
 from warehouse.tables.cash_flow import TABLES
 from warehouse.tables.cash_flow_curves import forward_curves
+from warehouse.tables.cash_flow_stress import cash_flow_stress
 
 
 def _needs(scenario: Scenario) -> Needs[CashFlowRequest]:
@@ -22,11 +24,12 @@ def _run(inputs: Inputs[CashFlowRequest]) -> Findings:
     known = with_indices(known, book, as_of)
     add_settlements(known, book, as_of, findings)
     add_curves(known, book, as_of, findings)
+    add_stress(known, book, as_of, None, findings)
     return findings
 
 
 def _headlines(tables: Frames) -> list[str]:
-    return [*settlement_headlines(tables)]
+    return [*settlement_headlines(tables), *stress_headlines(tables)]
 
 
 STEP = Step(
@@ -34,7 +37,7 @@ STEP = Step(
     title="Cash flow",
     settings=CashFlowSection,
     about="The book of contracts: its past settled, its cash flow at risk, and what to trade.",
-    tables=[*TABLES, forward_curves],
+    tables=[*TABLES, forward_curves, cash_flow_stress],
     needs=_needs,
     run=_run,
     headlines=_headlines,

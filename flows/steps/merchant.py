@@ -1,44 +1,79 @@
 """The `merchant` step: capture prices and revenue at the study's market prices."""
 
-from dataclasses import replace
+from typing import Any
 
+from analytics.cash_flow.capture import capture_totals
 from analytics.core.findings import Findings
-from analytics.hedging.merchant import analyse_merchant_risk
+from analytics.core.names import listed
+from analytics.hedging.merchant import merchant_risk_by_zone
 from flows.messages.wording import spoken
+from flows.scenarios.book import CASH_FLOW, book_of, cash_flow_settings
 from flows.scenarios.scenario import Scenario
-from flows.steps.contract import Frames, Inputs, Needs, Step
+from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
 from flows.steps.hedging import hedging_needs, hedging_settings
 from flows.steps.hedging_headlines import leading_subject
 from flows.steps.hedging_labels import HedgingRequest, add_labels, per_mwh
 from warehouse.tables.columns import MONEY
-from warehouse.tables.merchant import TABLES, merchant_risk
+from warehouse.tables.merchant import TABLES, merchant_months, merchant_risk
+
+_YEAR_MONTHS = 12
+_NO_PRICES = (
+    "It needs market prices: load a series with `quantity: price`, and add `cash_flow: {}` to "
+    "`analyses`."
+)
 
 
-def _is_wanted(scenario: Scenario) -> bool:
-    return bool(hedging_settings(scenario).price_series and scenario.asset_ids)
+class MerchantRequest(HedgingRequest):
+    zones: dict[str, str]
+    """The price series of each asset that has one."""
 
 
-def _needs(scenario: Scenario) -> Needs[HedgingRequest]:
-    needs = hedging_needs(scenario)
-    prices = str(needs.settings.price_series)
+def _zones(scenario: Scenario) -> dict[str, str]:
+    """An asset's own price comes first, then the cash flow's, then the hedging's."""
+    usual = hedging_settings(scenario).price_series
+    if scenario.asks_for(CASH_FLOW):
+        usual = cash_flow_settings(scenario).price or usual or book_of(scenario).price
+    elif not usual:
+        return {}
+    own = {name: asset.price for name, asset in scenario.asset_settings.items()}
+    return {name: zone for name in scenario.asset_ids if (zone := own.get(name) or usual)}
+
+
+def _needs(scenario: Scenario) -> Needs[MerchantRequest]:
+    needs, zones = hedging_needs(scenario), _zones(scenario)
+    prices = list(dict.fromkeys(zones.values()))
+    currencies = sorted(set(filter(None, map(scenario.price_currencies.get, prices))))
+    if len(currencies) > 1:
+        raise UnsupportedError(
+            f"The assets' prices are in {listed(currencies)}, and nothing is converted. Convert "
+            "them to one currency with `scale`."
+        )
     # Prices are not converted, so their own currency wins over the study's.
-    unit = scenario.price_currencies.get(prices) or scenario.stated_currency or MONEY
-    request = needs.settings.model_copy(update={"revenue_unit": unit})
-    return replace(needs, settings=request, series=[prices, *needs.series])
+    unit = next(iter(currencies), scenario.stated_currency or MONEY)
+    request = MerchantRequest(**dict(needs.settings) | {"revenue_unit": unit}, zones=zones)
+    return Needs(
+        request,
+        series=[*prices, *needs.series],
+        capacity_factors=needs.capacity_factors,
+        proposed_portfolios=True,
+    )
 
 
-def _run(inputs: Inputs[HedgingRequest]) -> Findings:
-    indexes = dict(inputs.series)
-    prices = indexes.pop(str(inputs.settings.price_series))
-    findings = analyse_merchant_risk(
+def _run(inputs: Inputs[MerchantRequest]) -> Findings:
+    request = inputs.settings
+    prices = {name: inputs.series[name] for name in request.zones.values()}
+    indexes = {name: series for name, series in inputs.series.items() if name not in prices}
+    findings = merchant_risk_by_zone(
         inputs.assets,
         inputs.subjects,
         {**inputs.capacity_factors, **indexes},
-        inputs.settings,
+        request,
         inputs.calendar,
         prices,
+        # An index sells nothing, so any prices serve to pick its months.
+        dict.fromkeys(indexes, next(iter(prices))) | request.zones,
     )
-    return add_labels(findings, TABLES, inputs.settings)
+    return add_labels(findings, TABLES, request)
 
 
 def _headlines(tables: Frames) -> list[str]:
@@ -49,7 +84,7 @@ def _headlines(tables: Frames) -> list[str]:
     lines = [
         f"At market prices, {spoken(row['subject_id'])} captured "
         f"{per_mwh(row['capture_price_per_mwh'], row['revenue_unit'])}, against a mean price of "
-        f"{row['mean_price_per_mwh']:,.2f}."
+        f"{row['mean_price_per_mwh']:,.2f}.{_drift(row, tables)}"
     ]
     if row["risk_reduction"] is not None and row["fixed_price_risk_reduction"] is not None:
         market, fixed = _share(row["risk_reduction"]), _share(row["fixed_price_risk_reduction"])
@@ -60,6 +95,19 @@ def _headlines(tables: Frames) -> list[str]:
             f"{hedge} {market} of that revenue's monthly risk, against {fixed} at a fixed price."
         )
     return lines
+
+
+def _drift(whole: dict[str, Any], tables: Frames) -> str:
+    """Capture rates drift, so that of a long record is not today's."""
+    if whole["months_used"] <= _YEAR_MONTHS or whole["capture_rate"] is None:
+        return ""
+    months = tables[merchant_months.name].filter(subject_id=whole["subject_id"])
+    recent = capture_totals(months.sort("month_start").tail(_YEAR_MONTHS))["capture_rate"].item()
+    lately = "" if recent is None else f", and {recent:.2f} over the last {_YEAR_MONTHS} of them"
+    return (
+        f" That is a capture rate of {whole['capture_rate']:.2f} over {whole['months_used']} "
+        f"months{lately}."
+    )
 
 
 def _share(reduction: float) -> str:
@@ -74,5 +122,6 @@ STEP = Step(
     needs=_needs,
     run=_run,
     headlines=_headlines,
-    wanted=_is_wanted,
+    wanted=lambda scenario: bool(_zones(scenario)),
+    unscored=lambda scenario: None if _zones(scenario) else _NO_PRICES,
 )

@@ -55,7 +55,7 @@ def _needs(steps: Sequence[Step[Any]], scenario: Scenario) -> Needs[ScorecardReq
 
 def _obstacle(step: Step[Any], scenario: Scenario) -> str | None:
     reasons = [step.unscored(scenario)]
-    if not step.is_wanted(scenario):
+    if step.settings and not step.is_wanted(scenario):
         reasons.insert(0, f"The study does not ask for it: add `{step.name}: {{}}` to `analyses`.")
     return " ".join(filter(None, reasons))
 
@@ -78,7 +78,7 @@ def _headlines(tables: Frames) -> list[str]:
     if len(compared) > 1:
         lines.append(
             f"Of {len(compared)} portfolios, {compared.sum() or 'none'} can be beaten by another "
-            "on every count at once (Pareto dominance, kappa aside)."
+            "on every count at once (Pareto dominance, kappa and market figures aside)."
         )
     own = card.filter(card["kind"].is_in([AS_BUILT, "given"]))
     for row in beaten.join(own, on="subject_id", how="semi").sort("subject_id").head(3).to_dicts():

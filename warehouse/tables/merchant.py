@@ -10,7 +10,7 @@ from warehouse.tables.columns import (
     subject_key,
 )
 from warehouse.tables.declare import INTEGER, NUMBER, Column, column, estimate, result_table
-from warehouse.tables.roles import KeyFigures, Roles
+from warehouse.tables.roles import KeyFigures, Roles, Score
 
 
 def _earnings(month: str) -> tuple[Column, ...]:
@@ -33,6 +33,7 @@ merchant_months = result_table(
     month_start_key(),
     *_earnings("the month"),
     revenue_unit(),
+    column("hours", NUMBER, "The length of the month.", "h"),
 )
 
 merchant_risk = result_table(
@@ -55,7 +56,19 @@ merchant_risk = result_table(
             ["revenue_per_mw", "capture_rate"],
             ["revenue_sd_per_mw", "risk_reduction"],
             caveats={"risk_reduction": IF_HYPOTHETICAL},
-        )
+        ),
+        scores=[
+            Score(
+                "capture_rate",
+                source="capture_rate",
+                comment="Capture price / mean price, over the whole record of prices.",
+                title="Capture rate in the record",
+                shown_in="%",
+                scale=100,
+                better=None,
+                place=100,
+            )
+        ],
     ),
 )
 

@@ -19,9 +19,9 @@ portfolio_scorecard = result_table(
     column(
         "is_beaten",
         BOOLEAN,
-        "Pareto dominance: whether another portfolio is as good on every count but kappa, and "
-        "better on one. More energy and credit are better, and less of the rest. "
-        "results.beaten_portfolios names one.",
+        "Pareto dominance: whether another portfolio is as good on every count but kappa and "
+        "the market figures, and better on one. More energy and credit are better, and less of "
+        "the rest. results.beaten_portfolios names one.",
     ),
     roles=Roles(figures=KeyFigures(others=[score.name for _, score in all_scores()]), in_bi=True),
 )
@@ -29,7 +29,7 @@ portfolio_scorecard = result_table(
 beaten_portfolios = result_table(
     "beaten_portfolios",
     "The portfolios of the scorecard that are Pareto-dominated: another beats them on every "
-    "count but kappa.",
+    "count but kappa and the market figures.",
     subject_key(),
     column("beaten_by", TEXT, "A portfolio that dominates it, and that none dominates."),
     column("rivals", INTEGER, "How many portfolios dominate it."),

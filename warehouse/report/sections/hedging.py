@@ -185,4 +185,4 @@ def _backtest(rows: pl.DataFrame, subject: str) -> Chart:
     )
 
 
-SECTION = Section(["hedging", "hedge_backtest", "merchant"], _charts, place=50)
+SECTION = Section(["hedging", "hedge_backtest"], _charts, place=50)
