@@ -8,9 +8,10 @@ import sqlalchemy as sa
 from analytics.core.findings import ALL, Findings
 from analytics.core.names import listed
 from analytics.hedging import HedgingSettings, analyse_hedging
+from flows.scenarios.book import CASH_FLOW, book_of
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Inputs, Needs, Step, UnsupportedError
-from flows.steps.hedging_headlines import hedging_headlines
+from flows.steps.hedging_headlines import SEE_CASH_FLOW, hedging_headlines
 from flows.steps.hedging_labels import MWH, HedgingRequest, add_labels
 from flows.steps.record_doubts import note_moving_ceiling
 from warehouse.tables.columns import MONEY
@@ -49,14 +50,18 @@ def simulate(
 
 def _needs(scenario: Scenario) -> Needs[HedgingRequest]:
     needs, ignored = hedging_needs(scenario), {"ignored_prices": sorted(scenario.price_currencies)}
-    settings = needs.settings.model_copy(update=ignored)
+    has_cash_flow = scenario.asks_for(CASH_FLOW) and bool(book_of(scenario).asset_prices)
+    settings = needs.settings.model_copy(update={**ignored, "has_cash_flow": has_cash_flow})
     return replace(needs, settings=settings, results=[asset_records])
 
 
 def _run(inputs: Inputs[HedgingRequest]) -> Findings:
     findings, request = simulate(analyse_hedging, TABLES, inputs), inputs.settings
     note_moving_ceiling(inputs, findings)
-    if request.ignored_prices:
+    if request.has_cash_flow:
+        message = "These figures leave out price risk, which results.cash_flow_risk includes."
+        findings.note(ALL, SEE_CASH_FLOW, message, "info")
+    elif request.ignored_prices:
         basis = "is in MWh" if request.revenue_unit == MWH else "is at one fixed price"
         cure = "" if request.price_series else "With one as hedging.price_series, "
         findings.note(
@@ -64,7 +69,8 @@ def _run(inputs: Inputs[HedgingRequest]) -> Findings:
             "prices_ignored",
             f"Revenue risk {basis}, so it ignores the loaded prices "
             f"({listed(request.ignored_prices)}) and leaves out price risk. {cure}"
-            "results.merchant_risk has the risk at the record's market prices.",
+            "results.merchant_risk has the risk at the record's market prices, and the analysis "
+            "cash_flow has that of the coming months.",
         )
     if request.revenue_unit == MONEY:
         message = "The currency of hedging.price_per_mwh is not known. Add `currency` to the study."

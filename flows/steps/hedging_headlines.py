@@ -12,6 +12,8 @@ from flows.steps.contract import Frames
 from flows.steps.hedging_labels import MWH, amount, per_mwh, standard_contract
 from flows.steps.record_doubts import with_moving_ceiling
 
+SEE_CASH_FLOW = "see_cash_flow"
+
 
 def leading_subject(rows: pl.DataFrame) -> str:
     """The one to speak of: the built mix, or else the first by name."""
@@ -107,6 +109,8 @@ def revenue_headlines(tables: Frames) -> list[str]:
     lines = [_at_risk(rows[UNHEDGED]) for rows in (year, quarter) if UNHEDGED in rows]
     if UNHEDGED in year and _is_noted("few_years", tables):
         lines[0] += " That P90 may be too high, as a few years cannot show how much years differ."
+    if lines and _is_noted(SEE_CASH_FLOW, tables):
+        lines[0] += " It leaves out price risk: for that, see the cash flow."
     if lines:
         lines[-1] += (
             " These forecasts follow the latest three years of data at most, so they can differ "

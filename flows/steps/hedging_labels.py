@@ -18,6 +18,10 @@ class HedgingRequest(HedgingSettings):
     """A currency's code, `MONEY` for one that has no name, or `MWH` where there is no price."""
     ignored_prices: list[str] = []
     """The series of prices that are loaded, and that revenue at a fixed price leaves out."""
+    has_cash_flow: bool = False
+    """Whether the study has the analysis that does count the price."""
+    zones: dict[str, str] = {}
+    """For market revenue, each asset's price series. Without it, all sell at `price_series`."""
 
 
 def add_labels(findings: Findings, tables: Sequence[sa.Table], request: HedgingRequest) -> Findings:

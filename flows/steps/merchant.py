@@ -1,5 +1,6 @@
 """The `merchant` step: capture prices and revenue at the study's market prices."""
 
+from dataclasses import replace
 from typing import Any
 
 from analytics.cash_flow.capture import capture_totals
@@ -23,11 +24,6 @@ _NO_PRICES = (
 )
 
 
-class MerchantRequest(HedgingRequest):
-    zones: dict[str, str]
-    """The price series of each asset that has one."""
-
-
 def _zones(scenario: Scenario) -> dict[str, str]:
     """An asset's own price comes first, then the cash flow's, then the hedging's."""
     usual = hedging_settings(scenario).price_series
@@ -39,7 +35,7 @@ def _zones(scenario: Scenario) -> dict[str, str]:
     return {name: zone for name in scenario.asset_ids if (zone := own.get(name) or usual)}
 
 
-def _needs(scenario: Scenario) -> Needs[MerchantRequest]:
+def _needs(scenario: Scenario) -> Needs[HedgingRequest]:
     needs, zones = hedging_needs(scenario), _zones(scenario)
     prices = list(dict.fromkeys(zones.values()))
     currencies = sorted(set(filter(None, map(scenario.price_currencies.get, prices))))
@@ -50,18 +46,14 @@ def _needs(scenario: Scenario) -> Needs[MerchantRequest]:
         )
     # Prices are not converted, so their own currency wins over the study's.
     unit = next(iter(currencies), scenario.stated_currency or MONEY)
-    request = MerchantRequest(**dict(needs.settings) | {"revenue_unit": unit}, zones=zones)
-    return Needs(
-        request,
-        series=[*prices, *needs.series],
-        capacity_factors=needs.capacity_factors,
-        proposed_portfolios=True,
-    )
+    request = needs.settings.model_copy(update={"revenue_unit": unit, "zones": zones})
+    return replace(needs, settings=request, series=[*prices, *needs.series])
 
 
-def _run(inputs: Inputs[MerchantRequest]) -> Findings:
+def _run(inputs: Inputs[HedgingRequest]) -> Findings:
     request = inputs.settings
-    prices = {name: inputs.series[name] for name in request.zones.values()}
+    zones = request.zones or dict.fromkeys(inputs.capacity_factors, str(request.price_series))
+    prices = {name: inputs.series[name] for name in zones.values()}
     indexes = {name: series for name, series in inputs.series.items() if name not in prices}
     findings = merchant_risk_by_zone(
         inputs.assets,
@@ -71,7 +63,7 @@ def _run(inputs: Inputs[MerchantRequest]) -> Findings:
         inputs.calendar,
         prices,
         # An index sells nothing, so any prices serve to pick its months.
-        dict.fromkeys(indexes, next(iter(prices))) | request.zones,
+        dict.fromkeys(indexes, next(iter(prices))) | zones,
     )
     return add_labels(findings, TABLES, request)
 
@@ -99,10 +91,11 @@ def _headlines(tables: Frames) -> list[str]:
 
 def _drift(whole: dict[str, Any], tables: Frames) -> str:
     """Capture rates drift, so that of a long record is not today's."""
-    if whole["months_used"] <= _YEAR_MONTHS or whole["capture_rate"] is None:
+    months = tables.get(merchant_months.name)
+    if months is None or whole["months_used"] <= _YEAR_MONTHS or whole["capture_rate"] is None:
         return ""
-    months = tables[merchant_months.name].filter(subject_id=whole["subject_id"])
-    recent = capture_totals(months.sort("month_start").tail(_YEAR_MONTHS))["capture_rate"].item()
+    months = months.filter(subject_id=whole["subject_id"]).sort("month_start")
+    recent = next(iter(capture_totals(months.tail(_YEAR_MONTHS))["capture_rate"]), None)
     lately = "" if recent is None else f", and {recent:.2f} over the last {_YEAR_MONTHS} of them"
     return (
         f" That is a capture rate of {whole['capture_rate']:.2f} over {whole['months_used']} "

@@ -74,7 +74,7 @@ def test_french_hedge_effect(france):
 
 
 def test_french_scorecard_is_full(france):
-    check_full_scorecard(france)
+    check_full_scorecard(france, lacking=["capture_rate"])  # it has no prices
 
 
 @pytest.mark.parametrize(

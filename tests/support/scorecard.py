@@ -27,7 +27,9 @@ SELECT p.subject_id, p.capacity_mw,
     (SELECT coalesce(max(length_hours), 0) FROM results.droughts d
         WHERE (d.scenario, d.subject_id) = (p.scenario, p.subject_id)),
     (SELECT kappa FROM results.portfolio_complementarity k
-        WHERE (k.scenario, k.subject_id) = (p.scenario, p.subject_id))
+        WHERE (k.scenario, k.subject_id) = (p.scenario, p.subject_id)),
+    (SELECT sum(revenue) / sum(energy_mwh) * sum(hours) / sum(price_hours) FROM bi.market_revenue m
+        WHERE (m.scenario, m.subject_id) = (p.scenario, p.subject_id))
 FROM results.portfolios p WHERE kind <> 'technology' ORDER BY 1, scenario
 """
 
@@ -50,12 +52,12 @@ def reasons(folder, subject_id="as_built"):
     return {code[3:]: message for one, code, message in notes if one == subject_id}
 
 
-def check_full_scorecard(folder):
-    """Each verdict is that of its method's table, and wind with solar lacks none."""
+def check_full_scorecard(folder, lacking=()):
+    """Each verdict is that of its method's table, and wind with solar lacks only `lacking`."""
     columns = "* EXCLUDE (scenario, kind, is_beaten, run_id)"
     card = query(folder, f"SELECT {columns} FROM results.portfolio_scorecard ORDER BY 1, scenario")
     assert card == [pytest.approx(row) for row in query(folder, _BY_SQL)]
-    assert reasons(folder) == {}
+    assert set(reasons(folder)) == set(lacking)
     mixed = query(
         folder,
         """FROM results.portfolio_scorecard WHERE subject_id IN (
@@ -63,4 +65,4 @@ def check_full_scorecard(folder):
             GROUP BY 1 HAVING count(DISTINCT technology) = 2)""",
     )
     assert {"as_built", "given", "ramp_frontier"} <= {value for row in mixed for value in row}
-    assert [row for row in mixed if None in row] == []
+    assert [row for row in mixed if row.count(None) != len(lacking)] == []

@@ -112,6 +112,10 @@ def test_the_unit_of_revenue(keys, stated, loaded, unit):
     assert hedging.STEP.needs(study).settings.revenue_unit == unit
 
 
+def test_the_fixed_price_p90_points_to_the_cash_flow_where_there_is_one():
+    assert sentences("see_cash_flow")[0].endswith("for that, see the cash flow.")
+
+
 def test_market_revenue_keeps_the_currency_of_its_prices():
     study = replace(
         scenario(ASSETS),
