@@ -22,7 +22,7 @@ def delivered_output(
     """
     output = asset_output(plant, factors, series, calendar, persistence=False)
     record = factors if output.meter is None else output.meter
-    days, shares = _in_service(plant, dict(output.in_service))
+    days, shares = in_service(plant, dict(output.in_service))
     changes = np.array([calendar.midnight(min(max(day, _EARLIEST), as_of)) for day in days])
     stamps = [record[key].to_numpy() for key in ("start_utc", "end_utc")]
     edges = np.unique(np.concatenate([changes, [calendar.midnight(as_of)], *stamps]))
@@ -36,7 +36,7 @@ def delivered_output(
     return series_between(edges, np.where(np.isnan(values) & (share == 0), 0, values))
 
 
-def _in_service(plant: Plant, shares: dict[date, float]) -> tuple[list[date], list[float]]:
+def in_service(plant: Plant, shares: dict[date, float]) -> tuple[list[date], list[float]]:
     """The days on which the share of the capacity that stands changes, and that share."""
     first, last = plant.valid_from or date.min, plant.valid_to or date.max
     shares = {date.min: 0.0} | shares

@@ -28,6 +28,9 @@ class CashFlowSettings(Settings):
     record's own monthly changes."""
     stress: dict[str, StressCase] = {}
     """Cases to put the book through, by name."""
+    floors: list[float] = []
+    """The floors to price, for each MWh. By default 0, and a half, three quarters and all of the
+    curve's mean."""
     paths: int = Field(default=5000, ge=100, le=100_000)
     """Simulated futures."""
     products: Products | None = None

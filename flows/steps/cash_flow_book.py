@@ -25,17 +25,21 @@ class CashFlowRequest(Settings):
     today: Today
     asset_prices: dict[str, str]
     currency: str
+    persistence: bool = True
+    """The outlook's."""
 
 
 def book_needs(scenario: Scenario) -> Needs[CashFlowRequest]:
     book, settings = book_of(scenario), cash_flow_settings(scenario)
     _check_support(scenario, book)
-    months = settings.months or scenario.settings("outlook", OutlookSettings).months
+    outlook = scenario.settings("outlook", OutlookSettings)
+    months = settings.months or outlook.months
     request = CashFlowRequest(
         cash_flow=settings.model_copy(update={"months": months, "price": book.price}),
         today=today_of(scenario, settings.as_of, curve_series(settings.forward_curve)),
         asset_prices=dict(book.asset_prices),
         currency=book.currency,
+        persistence=outlook.persistence,
     )
     indices = [name for name in book.output_ids if name not in scenario.asset_ids]
     series = [*book.price_ids, *book.asset_prices.values(), *indices]
