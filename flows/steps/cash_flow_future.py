@@ -122,7 +122,7 @@ def _add_subjects(
     known: Inputs[CashFlowRequest], book: Book, futures: Futures, as_of: date, findings: Findings
 ) -> None:
     """Candidates may sell at prices that the book does not, which must not disturb its figures."""
-    zones = [name for name in book.prices_of(known.settings.asset_prices) if name in known.series]
+    zones = sorted(set(book.asset_prices.values()))
     wider, notes = Findings(), findings.notes
     if set(zones) - set(futures.curves):
         try:
