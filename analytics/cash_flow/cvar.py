@@ -9,8 +9,8 @@ import numpy as np
 from analytics.core.arrays import Floats
 from analytics.core.findings import NoAnswerError
 from analytics.core.solver import SOLVED, solve
+from analytics.hedging.tails import TAIL_SHARE, expected_shortfall
 
-TAIL = 0.1
 MONTH_RISK_LIMIT = 1.25
 """No month's standard deviation may grow by more than this factor."""
 _FRICTION = 0.01
@@ -76,12 +76,6 @@ class HedgeProblem:
         return risks
 
 
-def expected_shortfall(cash: Floats) -> Floats:
-    """The mean of the worst tenth along the first axis."""
-    count = max(round(TAIL * len(cash)), 1)
-    return np.asarray(np.partition(cash, count - 1, axis=0)[:count].mean(axis=0))
-
-
 def best_sizes(problem: HedgeProblem) -> Floats:
     """Within the limits and in whole lots. Raises `NoAnswerError` if the solver fails."""
     if np.ptp(problem.cash.sum(axis=1)) <= _SLACK * np.abs(problem.cash).max():
@@ -105,7 +99,7 @@ def _any_sizes(problem: HedgeProblem) -> Floats:
     sold, bought = (cp.Variable(len(unit), nonneg=True) for _ in range(2))
     net, threshold = cp.Variable(len(unit)), cp.Variable()
     loss = (total.mean() - total) / money - (problem.swings * unit / money) @ net
-    cvar = threshold + cp.sum(cp.pos(loss - threshold)) / (TAIL * len(total))
+    cvar = threshold + cp.sum(cp.pos(loss - threshold)) / (TAIL_SHARE * len(total))
     selling, buying = (charge * unit / money for charge in problem.charges)
     limits = [net == sold - bought]
     for side, most in ((sold, problem.highest), (bought, -problem.lowest)):
@@ -164,7 +158,7 @@ def _loss(problem: HedgeProblem, candidates: Floats) -> Floats:
     selling, buying = problem.charges
     cash = problem.cash.sum(axis=1) + candidates @ problem.swings.T
     charged = candidates.clip(0) @ selling + (-candidates).clip(0) @ buying
-    return np.asarray(np.round(charged - expected_shortfall(cash.T), 6))
+    return np.asarray(np.round(charged - expected_shortfall(cash), 6))
 
 
 def _excess(problem: HedgeProblem, candidates: Floats) -> Floats:

@@ -163,7 +163,26 @@ def with_products(book: Book, products: Mapping[str, Product] | None) -> Book:
     return replace(book, contracts={**book.contracts, **empty})
 
 
-def default_products(
+def offered_products(
+    book: Book,
+    given: Mapping[str, Product] | None,
+    forward_curve: ForwardCurve | None,
+    months: Sequence[date],
+    as_of: date,
+) -> dict[str, Product]:
+    """Baseload without a price takes the curve's quote for its period, if there is one."""
+    if given is None:
+        return _default_products(book, forward_curve, months, as_of)
+    offered = dict(given)
+    for name, one in given.items():
+        if isinstance(one, ForwardProduct) and one.profile == "baseload" and one.price is None:
+            quotes = _zone_quotes(book, forward_curve, one.price_series or book.default_price)
+            price = next((quote.price for quote in quotes if quote.months == one.months), None)
+            offered[name] = one.model_copy(update={"price": price})
+    return offered
+
+
+def _default_products(
     book: Book, forward_curve: ForwardCurve | None, months: Sequence[date], as_of: date
 ) -> dict[str, Product]:
     """Baseload in each quoted period that lies wholly ahead, within the horizon.
@@ -174,7 +193,7 @@ def default_products(
     lot_mw = 1 if sum(book.built_mw.values()) >= _SMALL_PLANT_MW else 0.1
     products: dict[str, Product] = {}
     for zone in book.price_ids:
-        quotes = zone_quotes(book, forward_curve, zone)
+        quotes = _zone_quotes(book, forward_curve, zone)
         prices: dict[str, float | None] = {
             quote.name: quote.price for quote in quotes if ahead.issuperset(quote.months)
         }
@@ -191,7 +210,7 @@ def default_products(
     return products
 
 
-def zone_quotes(book: Book, forward_curve: ForwardCurve | None, zone: str) -> list[Quote]:
+def _zone_quotes(book: Book, forward_curve: ForwardCurve | None, zone: str) -> list[Quote]:
     curves = curves_by_price(forward_curve)
     is_default = zone == book.price or book.price_ids == [zone]
     curve = curves.get(zone, curves.get(None) if is_default else None)

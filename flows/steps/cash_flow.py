@@ -11,9 +11,10 @@ from flows.steps.cash_flow_future import add_future
 from flows.steps.cash_flow_future_headlines import future_headlines
 from flows.steps.cash_flow_past import add_settlements, settlement_headlines
 from flows.steps.cash_flow_stress import add_stress, stress_headlines
+from flows.steps.cash_flow_trades import add_trades, trade_headlines
 from flows.steps.contract import Frames, Inputs, Needs, Step
 from flows.steps.outlook_today import known_today
-from warehouse.tables import cash_flow_risk
+from warehouse.tables import cash_flow_risk, trades
 from warehouse.tables.cash_flow import TABLES
 from warehouse.tables.cash_flow_curves import forward_curves
 from warehouse.tables.cash_flow_stress import cash_flow_stress
@@ -32,13 +33,20 @@ def _run(inputs: Inputs[CashFlowRequest]) -> Findings:
     add_settlements(known, book, as_of, findings)
     add_curves(known, book, as_of, findings)
     simulated = add_future(known, book, as_of, findings)
+    if simulated:
+        add_trades(known, book, simulated, as_of, findings)
     deliveries = (one for *_, one in simulated.futures.deliveries()) if simulated else None
     add_stress(known, book, as_of, deliveries, findings)
     return findings
 
 
 def _headlines(tables: Frames) -> list[str]:
-    return [*future_headlines(tables), *settlement_headlines(tables), *stress_headlines(tables)]
+    return [
+        *future_headlines(tables),
+        *trade_headlines(tables),
+        *settlement_headlines(tables),
+        *stress_headlines(tables),
+    ]
 
 
 STEP = Step(
@@ -46,7 +54,7 @@ STEP = Step(
     title="Cash flow",
     settings=CashFlowSection,
     about="The book of contracts: its past settled, its cash flow at risk, and what to trade.",
-    tables=[*TABLES, forward_curves, *cash_flow_risk.TABLES, cash_flow_stress],
+    tables=[*TABLES, forward_curves, *cash_flow_risk.TABLES, *trades.TABLES, cash_flow_stress],
     needs=_needs,
     run=_run,
     headlines=_headlines,

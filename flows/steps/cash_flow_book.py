@@ -8,6 +8,7 @@ import polars as pl
 from analytics.cash_flow import CashFlowSettings
 from analytics.cash_flow.book import Book, members_mw
 from analytics.cash_flow.delivered import delivered_output
+from analytics.cash_flow.products import with_products
 from analytics.cash_flow.quotes import curve_series
 from analytics.core.names import listed
 from analytics.core.settings import Settings
@@ -41,8 +42,9 @@ def book_needs(scenario: Scenario) -> Needs[CashFlowRequest]:
         currency=book.currency,
         persistence=outlook.persistence,
     )
-    indices = [name for name in book.output_ids if name not in scenario.asset_ids]
-    series = [*book.price_ids, *book.asset_prices.values(), *indices]
+    wider = with_products(book, settings.products)
+    indices = [name for name in wider.output_ids if name not in scenario.asset_ids]
+    series = [*wider.price_ids, *book.asset_prices.values(), *indices]
     return with_today(Needs(request, series=series, given_portfolios=True), request.today)
 
 

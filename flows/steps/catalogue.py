@@ -23,6 +23,7 @@ _NAMES = [
     "outlook_hindcast",
     "outlook",
     "cash_flow",
+    "cash_flow_backtest",
 ]
 
 STEPS: list[Step[Any]] = [import_module(f"flows.steps.{name}").STEP for name in _NAMES]

@@ -6,6 +6,7 @@ from functools import partial
 from analytics.cash_flow.book import Book
 from analytics.cash_flow.commitments import oversold
 from analytics.cash_flow.contracts import Contract, Forward, IndexFuture, Ppa
+from analytics.cash_flow.products import with_products
 from analytics.cash_flow.quotes import curve_series, curves_by_price
 from analytics.core.names import listed
 from flows.messages.wording import suggestion
@@ -39,10 +40,16 @@ def book_problems(
     found = list(_price_problems(scenario, book, document, quantities))
     for name, contract in book.contracts.items():
         found += _name_problems(contract, book, quantities, partial(about, name))
+    products = cash_flow_settings(scenario).products or {}
+    for name, product in products.items():
+        describe = partial(document.describe, (*_KEYS, "products", name))
+        found += _name_problems(product.sale(0, 0), book, quantities, describe)
     if found or not book.asset_prices:
         return found
     found += [about(name, problem) for name, problem in oversold(book)]
-    return found or list(_currency_problems(scenario, book, document, about))
+    return found or list(
+        _currency_problems(scenario, with_products(book, products), document, about)
+    )
 
 
 def _price_problems(

@@ -5,7 +5,7 @@ from warehouse.tables.declare import BOOLEAN, DATE, NUMBER, TEXT, Column, column
 from warehouse.tables.roles import KeyFigures, Roles
 
 
-def _labels() -> tuple[Column, ...]:
+def future_labels() -> tuple[Column, ...]:
     return (
         column("as_of", DATE, "The first day that is simulated."),
         column("currency", TEXT, "A code such as EUR; currency, if the study names none."),
@@ -33,7 +33,7 @@ cash_flow_risk = result_table(
     column("expected_shortfall", NUMBER, "CVaR: the mean cash flow of the worst tenth.", MONEY),
     column("settled_cash_flow", NUMBER, "The part before as_of, which all paths share.", MONEY),
     column("missing_hours", NUMBER, "Before as_of, the time that is not fully settled.", "h"),
-    *_labels(),
+    *future_labels(),
     roles=Roles(
         leads="span = 'horizon'",
         figures=KeyFigures(
@@ -61,7 +61,7 @@ cash_flow_risk_split = result_table(
         "negative. NULL where there is no risk.",
     ),
     column("standard_deviation", NUMBER, "Of its part of the cash flow alone.", MONEY),
-    *_labels(),
+    *future_labels(),
     roles=Roles(leads="position = 'book'", in_bi=True),
 )
 
@@ -75,7 +75,7 @@ contract_values = result_table(
     column("p90_cash_flow", NUMBER, "Exceeded nine times in ten.", MONEY),
     column("valued_to", DATE, "Its last day, or the horizon's if that is earlier."),
     column("runs_past_horizon", BOOLEAN, "Whether it has later days, which are not valued."),
-    *_labels(),
+    *future_labels(),
     roles=Roles(in_bi=True),
 )
 
@@ -88,7 +88,7 @@ open_positions = result_table(
     column("fixed_mwh", NUMBER, "Sold by forwards and fixed-price PPAs, less purchases.", "MWh"),
     column("open_mwh", NUMBER, "The output less fixed_mwh. Negative is short.", "MWh"),
     column("bounded_mwh", NUMBER, "Under a floor or a cap, which counts as open.", "MWh"),
-    *_labels(),
+    *future_labels(),
     roles=Roles(in_bi=True),
 )
 
@@ -103,7 +103,7 @@ subject_cash_flow = result_table(
     column("capture_rate", NUMBER, "The fair price over the baseload price, if that is above 0."),
     column("mean_cash_flow", NUMBER, "The mean over the paths.", MONEY),
     column("cash_flow_at_risk", NUMBER, "The mean less the P90.", MONEY),
-    *_labels(),
+    *future_labels(),
     roles=Roles(
         figures=KeyFigures(
             others=["fair_price_per_mwh", "capture_rate"],
@@ -121,7 +121,7 @@ floor_prices = result_table(
     subject_key(),
     key("floor_per_mwh", NUMBER, "The least that each MWh earns.", MONEY_PER_MWH),
     column("premium_per_mwh", NUMBER, "Its mean payment over the mean energy.", MONEY_PER_MWH),
-    *_labels(),
+    *future_labels(),
     roles=Roles(in_bi=True),
 )
 

@@ -1,10 +1,9 @@
 """What to trade, and what that does to the risk."""
 
+from warehouse.tables.cash_flow_risk import future_labels
 from warehouse.tables.columns import MONEY, MONEY_PER_MWH
 from warehouse.tables.declare import BOOLEAN, DATE, NUMBER, TEXT, column, key, result_table
 from warehouse.tables.roles import KeyFigures, Roles
-
-_CURRENCY = "A code such as EUR; currency, if the study names none."
 
 trades = result_table(
     "trades",
@@ -28,7 +27,7 @@ trades = result_table(
     ),
     column("energy_mwh", NUMBER, "The energy sold; negative if bought. 0 for an index.", "MWh"),
     column("cost", NUMBER, "The cost of making the trade.", MONEY),
-    column("currency", TEXT, _CURRENCY),
+    *future_labels(),
     roles=Roles(
         figures=KeyFigures(
             others=["mw", "contracts"], subject="'as_built'", qualifier="{side} {product_id}"
@@ -55,13 +54,14 @@ trade_comparison = result_table(
     column("p90_cash_flow", NUMBER, "Exceeded on nine paths in ten.", MONEY),
     column("cash_flow_at_risk", NUMBER, "The mean less the P90.", MONEY),
     column("expected_shortfall", NUMBER, "The mean of the worst tenth of the paths (CVaR).", MONEY),
-    column("currency", TEXT, _CURRENCY),
+    *future_labels(),
     roles=Roles(
         leads="position = 'recommended'",
         figures=KeyFigures(
             others=["cash_flow_at_risk", "expected_shortfall"],
             subject="'as_built'",
-            qualifier="{position}, whole horizon",
+            qualifier="{position}, still to come",
+            caveats=dict.fromkeys(["cash_flow_at_risk", "expected_shortfall"], "caveat"),
         ),
         in_bi=True,
     ),
