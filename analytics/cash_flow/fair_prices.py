@@ -67,8 +67,8 @@ def _settled_assets(
     zones = np.array([book.asset_prices[name] for name in assets])
     for paths, _, delivery in futures.deliveries():
         for zone in dict.fromkeys(zones):
-            columns, prices = np.flatnonzero(zones == zone).tolist(), delivery.prices[zone]
-            mwh = np.array([delivery.output_pu[assets[c]] for c in columns]) * delivery.hours
+            columns, prices = np.flatnonzero(zones == zone), delivery.prices[zone]
+            mwh = np.array([delivery.output_pu[assets[int(c)]] for c in columns]) * delivery.hours
             revenue[np.ix_(paths, columns)] += prices @ mwh.T
             for row, floor in enumerate(floors):
                 top_ups[row, columns] += mwh @ np.maximum(floor - prices, 0).sum(axis=0)

@@ -36,7 +36,7 @@ _ABOUT_ASSETS = {
     STOOD_IN: "another asset's years standing in for {}",
 }
 _ABOUT_ALL = {
-    "coarse_output": "output that is not hourly, which tends to overstate revenue",
+    "coarse_output": "output that is not hourly (which tends to overstate revenue)",
     "coarse_prices": "prices that are not hourly",
 }
 
@@ -115,7 +115,7 @@ def _caveat(notes: pl.DataFrame, asset_ids: Collection[str]) -> str | None:
     for code, words in _ABOUT_ASSETS.items():
         if names := [name for name in notes.filter(code=code)["subject_id"] if name in asset_ids]:
             clauses.append(words.format(listed(names)))
-    return f"with {' and '.join(filter(None, clauses))}" if any(clauses) else None
+    return f"with {', and with '.join(filter(None, clauses))}" if any(clauses) else None
 
 
 def _add_subjects(

@@ -8,7 +8,6 @@ from analytics.cash_flow.risk import BOOK, HORIZON, UNHEDGED
 from analytics.core.subjects import AS_BUILT
 from flows.messages.figures import money
 from flows.steps.contract import Frames
-from flows.steps.outlook_energy import spoken_period
 from flows.steps.record_doubts import with_moving_ceiling
 from warehouse.tables.cash_flow_risk import (
     cash_flow_risk,
@@ -37,11 +36,11 @@ def future_headlines(tables: Frames) -> list[str]:
         line += f" Without the contracts, {at_risk} would be at risk."
     lines = [line + _split(tables[cash_flow_risk_split.name].filter(position=BOOK))]
     running = risk.filter(pl.col("period_start") < book["period_start"], position=BOOK, span="year")
-    lines += [
-        _risk(f"In {spoken_period('year', row['period_start'])}", row) for row in running.to_dicts()
-    ]
+    for row in running.to_dicts():
+        lines.append(_risk(f"In {row['period_start'].year}", _briefly(row, book)))
     if (subjects := tables.get(subject_cash_flow.name)) is not None:
-        lines += [_fair(row, last) for row in subjects.filter(subject_id=AS_BUILT).to_dicts()]
+        for row in subjects.filter(subject_id=AS_BUILT).to_dicts():
+            lines.append(_fair(_briefly(row, book), last))
     return with_moving_ceiling(lines, tables)
 
 
@@ -72,6 +71,14 @@ def _fair(row: Row, last_month: str) -> str:
         f"{unit}{row['fair_price_per_mwh']:,.1f} a MWh, against "
         f"{row['baseload_price_per_mwh']:,.1f} for baseload{_caveat(row)}."
     )
+
+
+def _briefly(row: Row, first: Row) -> Row:
+    """A list of caveats that the first sentence gave is not repeated in full."""
+    leading, _, rest = (row["caveat"] or "").partition(", and with ")
+    if rest and row["caveat"] == first["caveat"]:
+        return row | {"caveat": f"{leading}, and the other caveats above"}
+    return row
 
 
 def _caveat(row: Row) -> str:
