@@ -1,6 +1,6 @@
 """The coming months, in the weather and at the prices of a past year."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -35,14 +35,25 @@ def replayed_deliveries(
     months: Sequence[date],
     as_of: date,
     calendar: Calendar,
+    in_service: Mapping[str, Mapping[date, float]],
 ) -> Iterator[Delivery]:
-    """Date for date, from `as_of` on. Raises `NoAnswerError` where the year lacks a month."""
+    """Date for date, from `as_of` on. Raises `NoAnswerError` where the year lacks a month.
+
+    `in_service` has the share of an asset that stands from each day on. By default, all of it.
+    """
     for month in months:
         start, end = (calendar.midnight(day) for day in (max(month, as_of), add_months(month, 1)))
         edges = np.append(np.arange(start, end, HOUR), end)
         past_month = month.replace(year=year)
         past = edges - (calendar.midnight(month) - calendar.midnight(past_month))
-        output_pu = {n: _hourly(n, capacity_factors, past, past_month) for n in book.output_ids}
+        coming, output_pu = Delivery(month, edges, calendar, {}, {}), {}
+        for name in book.output_ids:
+            share = np.ones(len(coming.hours))
+            for day, standing in sorted(in_service.get(name, {}).items()):
+                share[coming.on_days(day, date.max)] = standing
+            if share.any():
+                share *= _hourly(name, capacity_factors, past, past_month)
+            output_pu[name] = share
         one_path = {n: _hourly(n, prices, past, past_month)[None] for n in book.price_ids}
         yield _Replayed(month, edges, calendar, output_pu, one_path, past_edges=past)
 

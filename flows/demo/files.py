@@ -8,7 +8,7 @@ from string import Template
 
 import polars as pl
 
-from analytics.core.arrays import Floats
+from analytics.core.arrays import HOUR, Floats
 from analytics.core.calendar import Calendar
 from flows.demo.country import (
     BUDGET_GWH,
@@ -55,7 +55,8 @@ def write_demo(folder: Path, seed: int = 1, years: int = 24, until: date = USUAL
         _write(table, folder / "data" / name)
     units = pl.DataFrame(THERMAL_FLEET, orient="row").rename({"number": "count"})
     units.write_csv(folder / "data" / "synthetic_units.csv")
-    (folder / "study.yaml").write_text(_study(seed, years, until), encoding="utf-8")
+    study = _study(seed, years, until, tables["synthetic_price.parquet"])
+    (folder / "study.yaml").write_text(study, encoding="utf-8")
 
 
 def extend_demo(folder: Path, until: date, seed: int = 1, years: int = 24) -> list[str]:
@@ -136,7 +137,7 @@ def _by_site(sites: Sequence[Site], rows: Floats) -> dict[str, Floats]:
     return {site.name: row for site, row in zip(sites, rows, strict=True)}
 
 
-def _study(seed: int, years: int, until: date) -> str:
+def _study(seed: int, years: int, until: date, prices: pl.DataFrame) -> str:
     template = Template((files("flows.demo") / "study.template.yaml").read_text(encoding="utf-8"))
     assets = [_asset(site, _WIND_KEYS) for site in WIND_SITES]
     assets += [_asset(site, _SOLAR_KEYS) for site in SOLAR_SITES]
@@ -149,11 +150,19 @@ def _study(seed: int, years: int, until: date) -> str:
         timezone=TIMEZONE,
         assets="\n".join(assets),
         budget=_budget(until.year),
-        curve=", ".join(f"{year}: {MEAN_PRICE_PER_MWH:.0f}" for year in ahead),
+        curve=", ".join(f"{year}: {_quote(year, prices):g}" for year in ahead),
         book_start=max(date(until.year, 1, 1), first_day(years)),
         book_end=date(ahead[-1], 12, 31),
         detrend="true" if until.year - first_day(years).year >= _YEARS_FOR_A_TREND else "false",
     )
+
+
+def _quote(year: int, prices: pl.DataFrame) -> float:
+    """A year's quote covers its delivered hours too. The rest are at the usual price."""
+    start, end = (Calendar(TIMEZONE).midnight(date(one, 1, 1)) for one in (year, year + 1))
+    delivered = prices.filter(pl.col("time") >= start)["price"]
+    excess = float((delivered - MEAN_PRICE_PER_MWH).sum())
+    return round(MEAN_PRICE_PER_MWH + excess / float((end - start) / HOUR), 2)
 
 
 def _budget(first_year: int) -> str:

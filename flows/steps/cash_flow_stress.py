@@ -6,16 +6,18 @@ from datetime import date, timedelta
 import polars as pl
 
 from analytics.cash_flow.book import Book
+from analytics.cash_flow.delivered import in_service
 from analytics.cash_flow.delivery import Delivery
 from analytics.cash_flow.replay import replayed_deliveries
 from analytics.cash_flow.stress import UNSTRESSED, Outcome, StressCase, mean_outcomes
 from analytics.core.calendar import add_months
 from analytics.core.findings import ALL, Findings, NoAnswerError
 from analytics.core.names import listed
+from analytics.outlook.outputs import asset_output
+from flows.messages.figures import money
 from flows.steps.cash_flow_book import CashFlowRequest
 from flows.steps.cash_flow_curves import curve_caveat
 from flows.steps.contract import Frames, Inputs
-from flows.steps.hedging_labels import amount
 from warehouse.tables.cash_flow_stress import cash_flow_stress
 
 
@@ -32,10 +34,11 @@ def add_stress(
         return
     months = [add_months(as_of, later) for later in range(settings.months or 1)]
     outcomes = _simulated(settings.stress, book, futures, findings)
+    factors, standing = known.capacity_factors, _in_service(known)
     for name, case in settings.stress.items():
         if case.year is not None:
             past = replayed_deliveries(
-                book, known.capacity_factors, known.series, case.year, months, as_of, known.calendar
+                book, factors, known.series, case.year, months, as_of, known.calendar, standing
             )
             try:
                 outcomes |= mean_outcomes(book, past, {name: case})
@@ -61,6 +64,16 @@ def add_stress(
     if rows:
         table = pl.DataFrame(rows, schema_overrides={"change": pl.Float64})
         findings.tables[cash_flow_stress.name] = table
+
+
+def _in_service(known: Inputs[CashFlowRequest]) -> dict[str, dict[date, float]]:
+    standing = {}
+    for name, plant in known.settings.today.plants.items():
+        output = asset_output(
+            plant, known.capacity_factors[name], known.series, known.calendar, False
+        )
+        standing[name] = dict(zip(*in_service(plant, dict(output.in_service)), strict=True))
+    return standing
 
 
 def _simulated(
@@ -90,12 +103,12 @@ def stress_headlines(tables: Frames) -> list[str]:
     unit, last_day = worst["currency"], worst["last_day"]
     line = (
         f"In {which} {worst['stress_id']} ({worst['description']}), the cash flow still to come up "
-        f"to {last_day.day} {last_day:%B %Y} is {amount(worst['cash_flow'], unit)}"
+        f"to {last_day.day} {last_day:%B %Y} is {money(worst['cash_flow'], unit)}"
     )
     if unhedged != worst["cash_flow"]:
-        line += f" with the book and {amount(unhedged, unit)} without"
+        line += f" with the book and {money(unhedged, unit)} without"
     if worst["change"] is not None:
-        usual = amount(worst["cash_flow"] - worst["change"], unit)
+        usual = money(worst["cash_flow"] - worst["change"], unit)
         held = " with the book" if unhedged != worst["cash_flow"] else ""
         line += f", against an expected {usual}{held}{curve_caveat(tables)}"
     return [f"{line}."]

@@ -31,4 +31,9 @@ def test_the_danish_book(tmp_path, data_dir, monkeypatch):
     assert dict(query(tmp_path, f"{stressed} 'crisis_and_calm'")) == pytest.approx(
         {"unhedged": spot, "book": spot + ppas.sum() + 5 * (78 - price).sum()}, rel=1e-3
     )
+    [(mean,)] = query(
+        tmp_path,
+        "SELECT mean_cash_flow FROM results.subject_cash_flow WHERE subject_id = 'as_built'",
+    )
+    assert dict(query(tmp_path, f"{stressed} 'slump'"))["unhedged"] == pytest.approx(0.7 * mean)
     assert "The stress cases" in (tmp_path / "report.html").read_text("utf-8")

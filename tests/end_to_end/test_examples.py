@@ -74,7 +74,7 @@ def test_french_hedge_effect(france):
 
 
 def test_french_scorecard_is_full(france):
-    check_full_scorecard(france, lacking=["capture_rate"])  # it has no prices
+    check_full_scorecard(france, lacking=["capture_rate", "cash_flow_at_risk"])  # it has no prices
 
 
 @pytest.mark.parametrize(

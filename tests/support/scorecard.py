@@ -29,7 +29,9 @@ SELECT p.subject_id, p.capacity_mw,
     (SELECT kappa FROM results.portfolio_complementarity k
         WHERE (k.scenario, k.subject_id) = (p.scenario, p.subject_id)),
     (SELECT sum(revenue) / sum(energy_mwh) * sum(hours) / sum(price_hours) FROM bi.market_revenue m
-        WHERE (m.scenario, m.subject_id) = (p.scenario, p.subject_id))
+        WHERE (m.scenario, m.subject_id) = (p.scenario, p.subject_id)),
+    (SELECT cash_flow_at_risk FROM results.subject_cash_flow f
+        WHERE (f.scenario, f.subject_id) = (p.scenario, p.subject_id))
 FROM results.portfolios p WHERE kind <> 'technology' ORDER BY 1, scenario
 """
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from warehouse.report.parts import Chart, Results
+from warehouse.tables.columns import MONEY
 
 _TERMS = """
     SELECT coalesce(any_value(revenue_unit), 'currency'),
@@ -41,3 +42,11 @@ class RevenueTerms:
             caption=f"{chart.caption} The index is made of the study's own assets, so nobody sells "
             "its contract, and a traded one may remove far less.",
         )
+
+
+def money_unit(largest: float, currency: str) -> tuple[str, float]:
+    """The unit in which amounts up to this read best, and the money in one of it."""
+    for word, size in [("billion", 1e9), ("million", 1e6), ("thousand", 1e3)]:
+        if largest >= 2 * size:
+            return (word if currency == MONEY else f"{word} {currency}"), size
+    return currency, 1.0

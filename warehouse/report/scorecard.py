@@ -6,10 +6,12 @@ from typing import NamedTuple
 import polars as pl
 
 from warehouse.report.parts import Results
-from warehouse.report.revenue_terms import RevenueTerms
+from warehouse.report.revenue_terms import RevenueTerms, money_unit
 from warehouse.report.state import Row
 from warehouse.report.wording import MISSING, decimals_for, frontier_name, subject_name
 from warehouse.tables import all_scores
+from warehouse.tables.columns import MONEY
+from warehouse.tables.roles import Score
 
 _PORTFOLIOS = """
     SELECT s.*, p.penetration, p.point, b.beaten_by,
@@ -24,6 +26,10 @@ _RETURN_PERIODS = """
     SELECT DISTINCT return_period_years FROM bi.extreme_ramps
     WHERE scenario = $scenario AND is_headline"""
 
+_CASH_FLOW = """
+    SELECT any_value(currency), max(caveat), max(cash_flow_at_risk)
+    FROM results.subject_cash_flow WHERE scenario = $scenario"""
+
 
 class Measure(NamedTuple):
     column: str
@@ -32,9 +38,19 @@ class Measure(NamedTuple):
     scale: float = 1
 
 
-def _measures(terms: RevenueTerms) -> list[Measure]:
+def _at_risk(score: Score, results: Results) -> Measure:
+    """Its currency is that of the prices, whatever the hedging's unit is."""
+    currency, caveat, largest = results.frame(_CASH_FLOW).row(0)
+    unit, size = money_unit(largest or 0, currency or MONEY)
+    return Measure(score.name, score.title + (f", {caveat}" if caveat else ""), unit, 1 / size)
+
+
+def _measures(terms: RevenueTerms, results: Results) -> list[Measure]:
     measures = [Measure("capacity_mw", "Capacity", "MW")]
     for _, score in all_scores():
+        if score.name == "cash_flow_at_risk":
+            measures.append(_at_risk(score, results))
+            continue
         title, unit = score.title, score.shown_in.replace("currency", terms.unit)
         if score.name == "hedged_revenue_sd_per_mw" and terms.is_hypothetical:
             title += " (hypothetical)"
@@ -69,7 +85,7 @@ def scorecard_of(results: Results) -> Scorecard:
         point.is_null() | (point == 1) | (point == points) | (point == (points + 1) // 2)
     )
     terms = RevenueTerms.of(results)
-    measures = [measure for measure in _measures(terms) if shown[measure.column].count()]
+    measures = [measure for measure in _measures(terms, results) if shown[measure.column].count()]
     columns = [_cells(shown[measure.column] * measure.scale) for measure in measures]
     lines = [
         Line(*_names(row), row["subject_id"], [cells[index] for cells in columns], row["beaten_by"])

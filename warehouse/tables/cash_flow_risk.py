@@ -2,7 +2,7 @@
 
 from warehouse.tables.columns import MONEY, MONEY_PER_MWH, month_start_key, subject_key
 from warehouse.tables.declare import BOOLEAN, DATE, NUMBER, TEXT, Column, column, key, result_table
-from warehouse.tables.roles import KeyFigures, Roles
+from warehouse.tables.roles import KeyFigures, Roles, Score
 
 
 def future_labels() -> tuple[Column, ...]:
@@ -110,6 +110,18 @@ subject_cash_flow = result_table(
             titles={"fair_price_per_mwh": "Fair PPA price"},
             caveats={"fair_price_per_mwh": "caveat"},
         ),
+        scores=[
+            Score(
+                "cash_flow_at_risk",
+                source="cash_flow_at_risk",
+                comment="Of the coming months' sales at the spot price, with no contract. "
+                "subject_cash_flow has its currency and any caveat.",
+                title="Cash flow at risk, unhedged",
+                shown_in="currency",
+                better=None,
+                place=110,
+            )
+        ],
         in_bi=True,
     ),
 )

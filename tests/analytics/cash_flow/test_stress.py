@@ -37,13 +37,13 @@ def test_the_keys_combine_and_each_path_counts_once():
     assert case.described() == "prices 50% lower, prices 5 per MWh lower, 20% less output"
 
 
-def replay(held, year, as_of=JANUARY):
+def replay(held, year, as_of=JANUARY, standing=None):
     hours = np.arange(31 * 24)
     # 1 January 2022 was a Saturday.
     is_peak = ((hours // 24 + 5) % 7 < 5) & (hours % 24 >= 8) & (hours % 24 < 20)
     prices = {"spot": regular_series(np.where(is_peak, 100.0, 0.0), "2022-01-01")}
     output = {"farm": regular_series(np.full(len(hours), 0.5), "2022-01-01")}
-    past = replayed_deliveries(held, output, prices, year, [JANUARY], as_of, UTC)
+    past = replayed_deliveries(held, output, prices, year, [JANUARY], as_of, UTC, standing or {})
     return mean_outcomes(held, past, {"x": StressCase(year=year)})["x"]
 
 
@@ -51,6 +51,11 @@ def test_a_replayed_peak_meets_the_peak_prices_of_its_year():
     held = book(peak=Forward(profile="peak", mw=1, price=90, **TERM))
     assert replay(held, 2022) == pytest.approx((21 * 12 * 500, 21 * 12 * 490))
     assert replay(held, 2022, as_of=date(2025, 1, 29)) == pytest.approx((12 * 500, 12 * 490))
+
+
+def test_an_asset_earns_nothing_in_a_replay_once_it_has_retired():
+    standing = {"farm": {date.min: 1.0, date(2025, 1, 5): 0.0}}
+    assert replay(book(), 2022, standing=standing).unhedged == pytest.approx(2 * 12 * 500)
 
 
 def test_a_year_outside_the_record_is_named():

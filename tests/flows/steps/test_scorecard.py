@@ -18,7 +18,8 @@ from tests.support.studies import (
 
 def test_a_system_without_hydro_has_its_credit_and_every_null_a_reason(refreshed_once):
     found = reasons(refreshed_once)
-    assert set(found) == {"p50_energy_mwh", "p90_energy_mwh", "kappa", "capture_rate", "is_beaten"}
+    market = {"capture_rate", "cash_flow_at_risk"}
+    assert set(found) == {"p50_energy_mwh", "p90_energy_mwh", "kappa", "is_beaten", *market}
     assert "needs market prices" in found["capture_rate"]
     assert "it has 3" in found["p90_energy_mwh"]
     assert "add `complementarity: {}`" in found["kappa"]

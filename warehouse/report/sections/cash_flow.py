@@ -6,8 +6,8 @@ import polars as pl
 
 from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Section, Spec
+from warehouse.report.revenue_terms import money_unit
 from warehouse.report.style import BLUE, GREEN, GREY, ORANGE, axis, label
-from warehouse.tables.columns import MONEY
 
 _POSITIONS = {
     "unhedged": ("Without the book", GREY),
@@ -45,11 +45,7 @@ def _charts(results: Results) -> Iterator[Chart]:
 
 
 def _money_unit(amounts: pl.Series, currency: str) -> tuple[str, float]:
-    """The unit in which these amounts read best, and the money in one of it."""
-    largest = max(amounts.drop_nulls().abs(), default=0)
-    sizes = [("billion", 1e9), ("million", 1e6), ("thousand", 1e3)]
-    word, size = next((pair for pair in sizes if largest >= 2 * pair[1]), ("", 1.0))
-    return f"{word} {'' if currency == MONEY and word else label(currency)}".strip(), size
+    return money_unit(max(amounts.drop_nulls().abs(), default=0), label(currency))
 
 
 def _bars(name: str, colour: str, x: list[str], amounts: pl.Series, unit: str) -> Spec:
