@@ -160,7 +160,7 @@ def _study(seed: int, years: int, until: date, prices: pl.DataFrame) -> str:
 def _quote(year: int, prices: pl.DataFrame) -> float:
     """A year's quote covers its delivered hours too. The rest are at the usual price."""
     start, end = (Calendar(TIMEZONE).midnight(date(one, 1, 1)) for one in (year, year + 1))
-    delivered = prices.filter(pl.col("time") >= start)["price"]
+    delivered = prices.filter(pl.col("time") >= start.item())["price"]
     excess = float((delivered - MEAN_PRICE_PER_MWH).sum())
     return round(MEAN_PRICE_PER_MWH + excess / float((end - start) / HOUR), 2)
 

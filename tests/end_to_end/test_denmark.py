@@ -9,7 +9,9 @@ from tests.support.studies import ROOT, edit_study, query, refreshed, write_stud
 def test_the_danish_book(tmp_path, data_dir, monkeypatch):
     monkeypatch.setenv("TAILRACE_DATA", str(data_dir))
     write_study(tmp_path, (ROOT / "examples" / "denmark" / "study.yaml").read_text("utf-8"))
-    edit_study(tmp_path, "    months: 12\n", "    months: 12\n    paths: 200\n")
+    edit_study(
+        tmp_path, "    months: 12\n", "    months: 12\n    paths: 200\n    backtest: false\n"
+    )
     assert "stress cases, glut (the weather and prices of 2020)" in refreshed(tmp_path)
 
     [(whole, averaged)] = query(

@@ -55,6 +55,31 @@ def test_standard(read):
     assert answer["missing_firm_mw"] == max(0, -stored["firm_margin_mw"])
 
 
+def test_cash_flow_at_risk(read):
+    unhedged, book, *_ = read("cash_flow_at_risk")
+    assert (unhedged["position"], book["position"], book["span"]) == ("unhedged", "book", "horizon")
+    assert book["cash_flow_at_risk"] < unhedged["cash_flow_at_risk"]
+
+
+def test_what_to_trade(read):
+    orders, [held] = read("what_to_trade"), read("results.trade_comparison", position="book")
+    assert len(orders) == len(read("results.trades"))
+    assert {row["at_risk_before"] for row in orders} == {held["cash_flow_at_risk"]}
+
+
+def test_settlements(read):
+    parts = read("settlements", month_start="2024-12-01")
+    assert [row["part_id"] for row in parts] == ["spot", "block", "offtake", "safety_net"]
+    assert parts[0]["month_total"] == pytest.approx(sum(row["cash_flow"] for row in parts))
+
+
+def test_capture_rates(read):
+    [year] = read("capture_rates", subject_id="as_built", year=2024)
+    sold = [r for r in read("results.settlements", part_id="spot") if r["month_start"] >= "2024"]
+    price = sum(row["cash_flow"] for row in sold) / sum(row["energy_mwh"] for row in sold)
+    assert year["capture_price_per_mwh"] == pytest.approx(price)
+
+
 def test_missing_capacity_is_a_negative_margin(small_study):
     edit(small_study, "UPDATE results.adequacy SET firm_margin_mw = -120")
     assert one(records(small_study, "standard"))["missing_firm_mw"] == 120

@@ -197,4 +197,4 @@ def _stress(rows: pl.DataFrame) -> Chart:
     )
 
 
-SECTION = Section(["cash_flow"], _charts, place=7, most_findings=4)
+SECTION = Section(["cash_flow", "cash_flow_backtest"], _charts, place=7, most_findings=5)
