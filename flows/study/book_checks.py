@@ -46,6 +46,7 @@ def book_problems(
         found += _name_problems(product.sale(0, 0), book, quantities, describe)
     if found or not book.asset_prices:
         return found
+    found += _curves_settled_at(scenario, book, document)
     found += [about(name, problem) for name, problem in oversold(book)]
     return found or list(
         _currency_problems(scenario, with_products(book, products), document, about)
@@ -62,14 +63,19 @@ def _price_problems(
     describe = partial(document.describe, (*_KEYS, "forward_curve"))
     for name in [*curves_by_price(curve), *curve_series(curve)]:
         yield from _unknown(name, "price", quantities, describe)
-    for name in sorted(set(curve_series(curve)) & set(book.price_ids)):
-        yield describe(f"the book settles at {name}. Load the curve as a series of its own.")
     if scenario.price_ids and (unpriced := unpriced_assets(scenario, book)):
         yield document.describe(
             _KEYS,
             f"there are several series of prices ({listed(scenario.price_ids)}). Say which is that "
             f"of {listed(unpriced)}, with the asset's `price` or with cash_flow.price.",
         )
+
+
+def _curves_settled_at(scenario: Scenario, book: Book, document: Document) -> Iterator[str]:
+    curves = curve_series(cash_flow_settings(scenario).forward_curve)
+    for name in sorted(set(curves) & set(book.price_ids)):
+        problem = f"the book settles at {name}. Load the curve as a series of its own."
+        yield document.describe((*_KEYS, "forward_curve"), problem)
 
 
 def _name_problems(
