@@ -80,7 +80,7 @@ def best_sizes(problem: HedgeProblem) -> Floats:
     """Within the limits and in whole lots. Raises `NoAnswerError` if the solver fails."""
     if np.ptp(problem.cash.sum(axis=1)) <= _SLACK * np.abs(problem.cash).max():
         return np.zeros(len(problem.costs))
-    sizes = _any_sizes(problem)
+    sizes = _one_size(problem) if len(problem.costs) == 1 else _any_sizes(problem)
     return _whole_lots(problem, sizes) if problem.lots.any() else sizes
 
 
@@ -105,9 +105,10 @@ def _any_sizes(problem: HedgeProblem) -> Floats:
     for side, most in ((sold, problem.highest), (bought, -problem.lowest)):
         if (held := np.flatnonzero(np.isfinite(most))).size:
             limits.append(side[held] <= (most / unit)[held])
-    if len(problem.caps):
-        scales = np.maximum(np.abs(problem.rows * unit).max(axis=1), _SLACK)
-        limits.append((problem.rows * unit / scales[:, None]) @ net <= problem.caps / scales)
+    if (used := problem.rows.any(axis=1)).any():
+        rows, caps = problem.rows[used] * unit, problem.caps[used]
+        scales = np.abs(rows).max(axis=1)
+        limits.append((rows / scales[:, None]) @ net <= caps / scales)
     for factor, limit in problem.month_risks:
         scaled = factor[:, 0] / money + (factor[:, 1:] * unit / money) @ net
         limits.append(cp.SOC(cp.Constant(limit / money), scaled))
@@ -120,6 +121,24 @@ def _any_sizes(problem: HedgeProblem) -> Floats:
     scaled_sizes = np.asarray(net.value)
     sizes = np.where(is_idle | (np.abs(scaled_sizes) < 1e-5), 0.0, scaled_sizes * unit)
     return np.asarray(sizes.clip(problem.lowest, problem.highest))
+
+
+def _one_size(problem: HedgeProblem) -> Floats:
+    """The same optimum for one product, by narrowing a grid, since the problem is convex.
+
+    The walk-forward test solves hundreds of these, which cvxpy would take seconds to compile.
+    """
+    if not (spread := float(problem.swings.std())) > 0:
+        return np.zeros(1)
+    most = (1 + MONTH_RISK_LIMIT) * float(problem.cash.std(axis=0).sum()) / spread
+    low, high = max(problem.lowest[0], -most), min(problem.highest[0], most)
+    best = 0.0
+    for _ in range(7):
+        grid = np.r_[best, np.linspace(low, high, 21)][:, None]
+        best = float(grid[np.lexsort((_loss(problem, grid), _excess(problem, grid)))[0], 0])
+        step = (high - low) / 20
+        low, high = max(low, best - step), min(high, best + step)
+    return np.array([best])
 
 
 def in_lots(sizes: Floats, problem: HedgeProblem) -> Floats:

@@ -1,6 +1,6 @@
 """What the book and each product pay on simulated futures, and the sizes that rules give."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import islice
@@ -10,7 +10,7 @@ import polars as pl
 from scipy.optimize import lsq_linear
 
 from analytics.cash_flow.book import Book
-from analytics.cash_flow.contracts import Forward
+from analytics.cash_flow.contracts import Contract, Forward, Ppa
 from analytics.cash_flow.cvar import HedgeProblem, in_lots
 from analytics.cash_flow.futures import Futures, settle_futures
 from analytics.cash_flow.products import ForwardProduct, Product
@@ -32,8 +32,9 @@ class Exposure:
     """Paths × months × products: what a sale of one unit pays at a price of 0."""
     units: Floats
     """Months × products: what it pays more for each 1 of price. For a forward, its MWh."""
-    forward_mwh: Floats
-    """What the book's forwards sell in each month."""
+    rows: Floats
+    caps: Floats
+    """The limits that the book's volume sets: `rows @ sizes <= caps`."""
     positions: pl.DataFrame
     """The rows of `open_positions`."""
 
@@ -48,17 +49,17 @@ class Exposure:
         return self.units * [isinstance(one, ForwardProduct) for one in self.products.values()]
 
     def monthly_mwh(self, column: str, zones: list[str] | None = None) -> Floats:
-        rows = self.positions.filter(pl.col("price_id").is_in(zones or self.book.price_ids))
-        return np.array([rows.filter(month_start=month)[column].sum() for month in self.months])
+        """A column of `positions`, summed over some zones or all."""
+        mwh = dict.fromkeys(self.months, 0.0)
+        for row in self.positions.iter_rows(named=True):
+            if zones is None or row["price_id"] in zones:
+                mwh[row["month_start"]] += row[column]
+        return np.array(list(mwh.values()))
 
     def problem(self, prices: Floats) -> HedgeProblem:
-        """In a product's period, trades sell at most what is open, and buy back only forwards."""
         products = list(self.products.values())
         sizes = np.array([product.sizes for product in products], dtype=float)
         most_bought, most_sold, lots = np.where(np.isnan(sizes), np.inf, sizes).T
-        periods = np.unique(self.units.T > 0, axis=0).astype(float)
-        rows = periods @ self.energy_mwh
-        caps = [periods @ self.monthly_mwh("open_mwh"), periods @ self.forward_mwh]
         return HedgeProblem(
             cash=self.cash,
             payoffs=self.floating + self.units * prices,
@@ -66,8 +67,8 @@ class Exposure:
             lowest=-most_bought,
             highest=most_sold,
             lots=lots,
-            rows=np.vstack([rows, -rows]),
-            caps=np.concatenate(caps).clip(0),
+            rows=self.rows,
+            caps=self.caps,
         )
 
     @property
@@ -92,12 +93,11 @@ def exposure_of(book: Book, products: Mapping[str, Product], futures: Futures) -
     sales = {f"products.{name}": product.sale(1, 0) for name, product in products.items()}
     paid = settle_futures(replace(book, contracts={**book.contracts, **sales}), futures)
     floating = np.stack([paid.pop(name) for name in sales], axis=-1)
-    # Neither of these depends on the weather, so the first will do.
+    # These do not depend on the weather, so the first will do.
     months = [delivery for *_, delivery in islice(futures.deliveries(), len(futures.months))]
     pairs = [(product.sale(1, 1), product.sale(1, 0)) for product in products.values()]
     units = [[(a.payoff(one, book) - b.payoff(one, book))[0] for a, b in pairs] for one in months]
-    forwards = [held for held in book.contracts.values() if isinstance(held, Forward)]
-    forward_mwh = [sum(held.energy_mwh(one, book) for held in forwards) for one in months]
+    rows, caps = _volume_limits(book, list(sales.values()), futures)
     return Exposure(
         book=book,
         products=products,
@@ -105,9 +105,37 @@ def exposure_of(book: Book, products: Mapping[str, Product], futures: Futures) -
         cash=np.sum(list(paid.values()), axis=0),
         floating=floating,
         units=np.round(units, 6),
-        forward_mwh=np.array(forward_mwh, dtype=float),
+        rows=rows,
+        caps=caps,
         positions=open_positions(book, futures),
     )
+
+
+def _volume_limits(
+    book: Book, sales: Sequence[Contract], futures: Futures
+) -> tuple[Floats, Floats]:
+    """In each forward's hours, trades sell at most what is open and buy back only forwards.
+
+    Nor does any one profile or zone buy more, which bars a spread of peak against baseload.
+    """
+    overlap_hours = np.zeros((len(sales), len(sales)))
+    open_mwh, forward_mwh = np.zeros((2, len(sales)))
+    alone, run_of = futures.shapes_alone()
+    for (run,), _, delivery in alone.deliveries():
+        delivers = np.array([one.delivers(delivery) & isinstance(one, Forward) for one in sales])
+        weights = delivers * float((run_of == run).mean())
+        overlap_hours += weights * delivery.hours @ delivers.T
+        for output_mwh in book.output_mwh(book.built_mw, delivery).values():
+            open_mwh += weights @ output_mwh
+        for held in book.contracts.values():
+            if not (isinstance(held, Ppa) and held.price is None):
+                sold_mwh = sum(weights @ mwh for mwh in held.volumes_mwh(delivery, book).values())
+                open_mwh -= sold_mwh
+                forward_mwh += sold_mwh * isinstance(held, Forward)
+    kinds = [(getattr(one, "profile", None), one.price_ids(book)) for one in sales]
+    is_alike = np.array([[one == other for other in kinds] for one in kinds])
+    rows = np.vstack([overlap_hours, -overlap_hours, -overlap_hours * is_alike])
+    return rows, np.concatenate([open_mwh, forward_mwh, forward_mwh]).clip(0)
 
 
 def volume_neutral(exposure: Exposure, problem: HedgeProblem) -> Floats:

@@ -83,3 +83,15 @@ def test_limits_hold_and_no_month_becomes_a_bet(seed, most_mw, lot_mw, cap_mw):
     hedged = problem.cash + problem.payoffs @ sizes
     assert (hedged.std(axis=0) <= 1.2501 * problem.cash.std(axis=0)).all()
     assert worst_tenth(problem, sizes) >= worst_tenth(problem, 0 * sizes) - 1
+
+
+@pytest.mark.parametrize("periods", [[0, 1, 2], [2]])
+@pytest.mark.parametrize(("most_mw", "volume_sd"), [(np.inf, 0.15), (12, 0.15), (np.inf, 1)])
+def test_the_search_for_one_product_agrees_with_cvxpy(periods, most_mw, volume_sd):
+    alone = replace(market([periods], volume_sd=volume_sd), highest=np.array([most_mw]))
+    with_a_barred_one = replace(
+        market([periods, [0]], volume_sd=volume_sd),
+        lowest=np.array([-np.inf, 0]),
+        highest=np.array([most_mw, 0]),
+    )
+    assert best_sizes(alone)[0] == pytest.approx(best_sizes(with_a_barred_one)[0], abs=0.01)
