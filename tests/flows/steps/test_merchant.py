@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.support.studies import query, refreshed, write_hours, write_study
+from tests.support.studies import last_steps, query, refreshed, write_hours, write_study
 
 STUDY = """
     timezone: UTC
@@ -35,3 +35,12 @@ def test_each_asset_captures_the_prices_of_its_own_zone(tmp_path):
     assert query(
         tmp_path, "SELECT sum(revenue) FROM bi.market_revenue WHERE subject_id = 'as_built'"
     )[0] == pytest.approx(query(tmp_path, "SELECT sum(cash_flow) FROM results.settlements")[0])
+
+
+def test_with_no_cash_flow_one_more_day_reuses_the_scorecard(tmp_path):
+    study = STUDY.replace("cash_flow: {price: west}", "energy_yield: {}")
+    values = np.random.default_rng(1).uniform(size=400 * 24)
+    for hours in (values[:-24], values):
+        write_hours(write_study(tmp_path, study) / "hours.csv", cf=hours, west=hours, east=hours)
+        refreshed(tmp_path)
+    assert last_steps(tmp_path)["scorecard"] == "reused"
