@@ -91,6 +91,7 @@ $budget
   # What has the book paid, and how bad can the coming months' cash flow be with it and without?
   cash_flow:
     paths: 1000
+    backtest: false   # delete this line to test the P90 and the hedge on the record; much more work
     forward_curve: {$curve}   # remove a year once it has ended
     contracts:
       offtake: {kind: ppa, share: 0.3, price: 55, start: $book_start, end: $book_end}
