@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -43,8 +43,8 @@ class Delivery:
     @cached_property
     def clock(self) -> tuple[Integers, Integers]:
         """The local weekday (Monday is 1) and hour in which each step starts."""
-        local = self.calendar.local_times(self.edges[:-1]).dt
-        return local.weekday().to_numpy(), local.hour().to_numpy()
+        starts = self.edges[:-1].astype("datetime64[us]")
+        return _clock(self.calendar, starts.tobytes())
 
     def on_days(self, first: date, last: date) -> Booleans:
         """The steps of these local days, both included."""
@@ -64,3 +64,10 @@ class Delivery:
     @cached_property
     def _next_month(self) -> date:
         return add_months(self.month_start, 1)
+
+
+@lru_cache(maxsize=64)
+def _clock(calendar: Calendar, starts: bytes) -> tuple[Integers, Integers]:
+    """Cached, since all the simulated weathers of a month have the same steps."""
+    local = calendar.local_times(np.frombuffer(starts, "datetime64[us]")).dt
+    return local.weekday().to_numpy(), local.hour().to_numpy()
