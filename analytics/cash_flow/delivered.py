@@ -1,6 +1,6 @@
 """What an asset delivered in the past, which is not always what its capacity factors say."""
 
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -37,12 +37,15 @@ def delivered_output(
 
 
 def in_service(plant: Plant, shares: dict[date, float]) -> tuple[list[date], list[float]]:
-    """The days on which the share of the capacity that stands changes, and that share."""
-    first, last = plant.valid_from or date.min, plant.valid_to or date.max
+    """The days on which the share of the capacity that stands changes, and that share.
+
+    `shares` are those of `asset_output`, which already end at `valid_to`.
+    """
+    first = plant.valid_from or date.min
     shares = {date.min: 0.0} | shares
-    days = sorted({*shares, first, min(last, date.max - timedelta(days=1)) + timedelta(days=1)})
+    days = sorted({*shares, first})
     standing = (shares[max(change for change in shares if change <= day)] for day in days)
-    return days, [s * (first <= day <= last) for day, s in zip(days, standing, strict=True)]
+    return days, [s * (first <= day) for day, s in zip(days, standing, strict=True)]
 
 
 def _values_at(series: pl.DataFrame, instants: np.ndarray) -> np.ndarray:

@@ -23,7 +23,7 @@ _FEW_YEARS = 8
 _MUCH_ESTIMATED_HOURS = 72
 _IDLE_DAYS, _IDLE_PU, _WORKING_PU = 14, 0.001, 0.03
 _DAY = np.timedelta64(1, "D")
-_IF_CLOSED = "If it has closed, give it a metered_capacity_mw of 0 from that day."
+_IF_CLOSED = "If it has closed, set valid_to."
 
 
 def note_record(

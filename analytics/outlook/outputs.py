@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
@@ -80,6 +80,9 @@ def asset_output(
             observed = observed.filter(pl.col("value").abs() <= _WILD_PU * max(sizes_mw))
             meter = observed.with_columns(pl.col("value") / size_mw)
     in_service = {day: mw / size_mw for day, mw in capacities_mw.items()} or {date.min: 1.0}
+    if plant.valid_to and plant.valid_to < date.max:
+        closed = plant.valid_to + timedelta(days=1)
+        in_service = {day: share for day, share in in_service.items() if day < closed} | {closed: 0}
     is_river = persistence and plant.technology == "hydro"
     return Output(
         factors, observed, meter, in_service, remembers=is_river, technology=plant.technology

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from analytics.core.findings import ALL, Findings
+from analytics.core.names import listed
 from analytics.core.series import SeriesById
 from analytics.core.subjects import AS_BUILT, HYDRO
 from analytics.outlook import OutlookSettings, analyse_energy_outlook
@@ -25,7 +26,8 @@ from flows.steps.system_series import hydro_series
 from warehouse.tables.outlook import energy_outlook
 
 _RUN_OF_RIVER = "run_of_river_alone"
-_CAVEATS = (_RUN_OF_RIVER, STOOD_IN, OVERCONFIDENT)
+_CLOSES = "output_ends"
+_CAVEATS = (_RUN_OF_RIVER, _CLOSES, STOOD_IN, OVERCONFIDENT)
 _MOST_BUDGET_LINES = 3
 _ESTIMATE_WORTH_SAYING = 0.01
 
@@ -52,6 +54,7 @@ def add_energy_outlook(
         _note_run_of_river(hydro, findings)
     analyse_energy_outlook(known.subjects, outputs, as_of, settings, calendar, findings)
     note_moving_ceiling(known, findings)
+    _note_closures(today, findings)
     if today.as_of and today.plants:
         message = (
             "With a given as_of, proposed portfolios have no outlook: they are chosen on the whole "
@@ -64,6 +67,22 @@ def outlook_water(hydro: dict[str, Hydro], series: SeriesById) -> pl.DataFrame |
     """The subject `hydro`: the inflow or, in a study that has none, the run-of-river output."""
     waters = hydro_series(hydro, series)
     return waters.get("inflow", waters.get("run_of_river"))
+
+
+def _note_closures(today: Today, findings: Findings) -> None:
+    """`valid_to` may have been meant only to cut bad data, so the sentence says what it does."""
+    if (rows := findings.tables.get(energy_outlook.name)) is None:
+        return
+    last_year = max(rows["period_start"]).year
+    built = []
+    for name, plant in today.plants.items():
+        if plant.valid_to and plant.valid_to.year <= last_year:
+            message = f"{name} gives nothing after its valid_to, {plant.valid_to}."
+            findings.note(name, _CLOSES, message, "info")
+            built += [name] if plant.capacity_mw else []
+    if built:
+        message = f"Nothing is counted from {listed(built)} after its valid_to."
+        findings.note(AS_BUILT, _CLOSES, message, "info")
 
 
 def _note_run_of_river(hydro: dict[str, Hydro], findings: Findings) -> None:

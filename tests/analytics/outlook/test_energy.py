@@ -154,6 +154,16 @@ def test_the_past_is_as_metered_and_the_future_follows_the_capacity():
     assert levels(month) == pytest.approx([24 * (5 * 2 + 15 * 5 + 10 * 2.5)] * 3)
 
 
+@pytest.mark.parametrize(("last", "days_run"), [(date(2024, 11, 20), 20), (date(2024, 11, 5), 5)])
+def test_output_ends_at_valid_to(last, days_run):
+    plant = Plant(technology="wind", capacity_factor="cf", capacity_mw=10, valid_to=last)
+    record = STEADY.filter(START.dt.date() <= last)
+    found = outlook({"a": asset_output(plant, record, {}, UTC, True)})
+    assert levels(row(found)) == pytest.approx([days_run * 24 * 5] * 3)
+    assert levels(row(found, "year")) == pytest.approx([(305 + days_run) * 24 * 5] * 3)
+    assert row(found)["estimated_mwh"] == 0
+
+
 def test_the_meter_comes_before_a_model_and_the_model_fills_its_gaps():
     meter = STEADY.head(-2).with_columns(value=0.1)
     month = row(outlook({"a": Output(STEADY, meter, meter)}))
