@@ -65,10 +65,10 @@ def _split(split: pl.DataFrame) -> str:
 
 
 def _fair(row: Row, last_month: str) -> str:
-    unit = "" if row["currency"] == MONEY else f"{row['currency']} "
+    unit = "a MWh" if row["currency"] == MONEY else f"{row['currency']}/MWh"
     return (
         f"The fair fixed price of a PPA on all output up to the end of {last_month} is "
-        f"{unit}{row['fair_price_per_mwh']:,.1f} a MWh, against "
+        f"{row['fair_price_per_mwh']:,.1f} {unit}, against "
         f"{row['baseload_price_per_mwh']:,.1f} for baseload{_caveat(row)}."
     )
 

@@ -56,9 +56,9 @@ def settlement_headlines(tables: Frames) -> list[str]:
     if first["is_month_to_date"]:
         last_day = first["as_of"] - timedelta(days=1)
         period += f", up to {last_day.day} {last_day:%B}"
-    unit = "" if first["currency"] == MONEY else f" {first['currency']}"
+    unit = "" if first["currency"] == MONEY else f"{first['currency']} "
     spot, contracts = month.filter(part_id=SPOT), month.filter(pl.col("part_id") != SPOT)
-    line = f"{period}, revenue was {figure(float(month['cash_flow'].sum()))}{unit}"
+    line = f"{period}, revenue was {unit}{figure(float(month['cash_flow'].sum()))}"
     if spot["cash_flow"].count():
         line += (
             f": {figure(spot['cash_flow'][0])} for {figure(spot['energy_mwh'][0])} MWh at the spot "
