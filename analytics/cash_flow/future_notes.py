@@ -3,15 +3,20 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
+import numpy as np
+
 from analytics.cash_flow.book import Book
 from analytics.cash_flow.shapes import MonthShapes
 from analytics.cash_flow.volumes import ASSUMED_SPREAD, Volume
+from analytics.core.arrays import HOUR, Floats
 from analytics.core.findings import Findings, NoAnswerError
 from analytics.core.names import listed
 from analytics.outlook.spread import FEWEST_TRACES
 from analytics.outlook.stand_ins import STOOD_IN
 
 LEFT_OUT, SPREAD_ASSUMED, SHAPE_UNMATCHED = "volume_left_out", "spread_assumed", "shape_unmatched"
+CAPTURE_FALLING = "capture_falling"
+_FALL_WORTH_SAYING = 0.03
 
 
 def note_volumes(
@@ -59,3 +64,32 @@ def note_shapes(
                 "capture rate is likely too high. Load both for the same years."
             )
             findings.note(name, SHAPE_UNMATCHED, message)
+
+
+def note_falling_capture(
+    book: Book,
+    volumes: Mapping[str, Volume],
+    shapes: Sequence[MonthShapes],
+    curves: Mapping[str, Floats],
+    findings: Findings,
+) -> None:
+    """The shapes blend several years, so they lag a capture rate that falls year after year."""
+    for name, zone in book.asset_prices.items():
+        if name not in volumes or zone not in curves:
+            continue
+        by_month = np.array([_capture_rates(month, name, zone) for month in shapes])
+        blend, latest, second, third = (volumes[name].mean_mwh * curves[zone].clip(0)) @ by_month
+        if latest < second <= third and 0 < latest < (1 - _FALL_WORTH_SAYING) * blend:
+            message = (
+                f"The capture rate of {name} has been falling, and the simulation blends several "
+                "years. On the latest year's hours alone, its spot revenue and its fair PPA price "
+                f"would be about {1 - latest / blend:.0%} lower. Allow for that, and for more if "
+                "the fall goes on."
+            )
+            findings.note(name, CAPTURE_FALLING, message)
+
+
+def _capture_rates(month: MonthShapes, name: str, zone: str) -> list[float]:
+    """Of the blend of years, and then of each of the latest three."""
+    rates = 1 + (month.profiles[name] * month.deviations[zone]) @ (np.diff(month.edges) / HOUR)
+    return [rates @ month.weights, *rates.take(range(3), mode="clip")]

@@ -14,7 +14,7 @@ import polars as pl
 from analytics.cash_flow.book import SPOT, Book
 from analytics.cash_flow.curve import monthly_curves
 from analytics.cash_flow.delivery import Delivery
-from analytics.cash_flow.future_notes import note_shapes, note_volumes
+from analytics.cash_flow.future_notes import note_falling_capture, note_shapes, note_volumes
 from analytics.cash_flow.levels import draw_levels, fit_levels
 from analytics.cash_flow.settings import CashFlowSettings
 from analytics.cash_flow.settlement import settle
@@ -130,6 +130,7 @@ def simulate(
     records = HourlyRecords(outputs, totals, price_totals, low_prices)
     shapes = [month_shapes(records, month, as_of, calendar) for month in months]
     note_shapes(book, volumes, shapes, findings)
+    note_falling_capture(book, volumes, shapes, curves, findings)
 
     weathers = _weather_count(settings.paths)
     weather_of = np.arange(settings.paths) % weathers

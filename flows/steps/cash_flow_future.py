@@ -9,7 +9,12 @@ import polars as pl
 from analytics.cash_flow.book import SPOT, Book
 from analytics.cash_flow.delivered import in_service
 from analytics.cash_flow.fair_prices import subject_values
-from analytics.cash_flow.future_notes import LEFT_OUT, SHAPE_UNMATCHED, SPREAD_ASSUMED
+from analytics.cash_flow.future_notes import (
+    CAPTURE_FALLING,
+    LEFT_OUT,
+    SHAPE_UNMATCHED,
+    SPREAD_ASSUMED,
+)
 from analytics.cash_flow.futures import Futures, settle_futures, simulate
 from analytics.cash_flow.risk import UNHEDGED, positions, risk_rows
 from analytics.cash_flow.risk_split import risk_split
@@ -33,6 +38,7 @@ _ABOUT_ASSETS = {
     LEFT_OUT: "some output of {} left out for lack of a record",
     SPREAD_ASSUMED: "an assumed spread of volume for {}",
     SHAPE_UNMATCHED: "a capture rate for {} that is likely too high",
+    CAPTURE_FALLING: "revenue from {} likely overstated, as its capture rate has been falling",
     STOOD_IN: "another asset's years standing in for {}",
 }
 _ABOUT_ALL = {

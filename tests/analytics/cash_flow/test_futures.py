@@ -177,3 +177,14 @@ def test_a_river_remembers_its_flow_and_a_retired_plant_stops():
     output = next(futures.deliveries())[2].output_pu["retired"]
     assert output[:240].all()
     assert not output[240:].any()
+
+
+def test_a_falling_capture_rate_is_said_with_its_size_and_a_steady_one_is_not():
+    swing = np.array([0, 0, 0.2, 0.4, 0.8, 0.8])[MONTH // 12]
+    price = LEVEL * (1 + np.where(np.arange(len(HOURS)) % 2, -swing, swing))
+    falling, steady = Findings(), Findings()
+    futures_of(price=price, notes=falling)
+    futures_of(notes=steady)
+    # The rates are 0.6, 0.8, 0.9, 1 and 1, which 16:8:4:2:1 blends to 0.729.
+    assert "about 18% lower" in falling.notes.filter(code="capture_falling")["message"][0]
+    assert "capture_falling" not in steady.notes["code"]
