@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from analytics.cash_flow.book import Book
-from analytics.cash_flow.contracts import Ppa
+from analytics.cash_flow.contracts import Contract, Forward, Ppa
 from analytics.cash_flow.futures import Futures
 from analytics.cash_flow.risk import measures
 from analytics.core.arrays import Floats
@@ -36,6 +36,18 @@ def contract_values(
         "runs_past_horizon": pl.Boolean(),
     }
     return pl.DataFrame(rows, schema=schema, orient="row")
+
+
+def unquoted_part(contract: Contract, as_of: date, last_day: date) -> str | None:
+    """The curve holds whole months of baseload. Words for a value that rests on more than that."""
+    after = contract.end + timedelta(days=1)
+    starts_within = as_of < contract.start <= last_day and contract.start.day > 1
+    ends_within = as_of < after <= last_day and after.day > 1
+    if starts_within or ends_within:
+        return "part of a month priced by how those days fell in recent years, not by a quote"
+    if isinstance(contract, Forward) and contract.profile == "peak" and contract.start <= last_day:
+        return "the peak priced by its premium in recent years, not by a quote"
+    return None
 
 
 def open_positions(book: Book, futures: Futures) -> pl.DataFrame:

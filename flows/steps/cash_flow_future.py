@@ -18,7 +18,7 @@ from analytics.cash_flow.future_notes import (
 from analytics.cash_flow.futures import Futures, settle_futures, simulate
 from analytics.cash_flow.risk import UNHEDGED, positions, risk_rows
 from analytics.cash_flow.risk_split import risk_split
-from analytics.cash_flow.values import contract_values, open_positions
+from analytics.cash_flow.values import contract_values, open_positions, unquoted_part
 from analytics.core.arrays import Floats
 from analytics.core.calendar import add_months
 from analytics.core.findings import ALL, Findings, NoAnswerError
@@ -38,7 +38,7 @@ _ABOUT_ASSETS = {
     LEFT_OUT: "some output of {} left out for lack of a record",
     SPREAD_ASSUMED: "an assumed spread of volume for {}",
     SHAPE_UNMATCHED: "a capture rate for {} that is likely too high",
-    CAPTURE_FALLING: "revenue from {} likely overstated, as its capture rate has been falling",
+    CAPTURE_FALLING: "spot revenue from {} likely overstated, as capture rates are falling",
     STOOD_IN: "another asset's years standing in for {}",
 }
 _ABOUT_ALL = {
@@ -82,6 +82,7 @@ def add_future(
         (tables.open_positions, open_positions(book, futures)),
     ):
         findings.tables[table.name] = labelled(rows, book, as_of, findings)
+    _mark_unquoted(book, futures, as_of, findings)
     _add_subjects(known, book, futures, as_of, findings)
     return Simulated(futures, cash)
 
@@ -122,6 +123,19 @@ def _caveat(notes: pl.DataFrame, asset_ids: Collection[str]) -> str | None:
         if names := [name for name in notes.filter(code=code)["subject_id"] if name in asset_ids]:
             clauses.append(words.format(listed(names)))
     return f"with {', and with '.join(filter(None, clauses))}" if any(clauses) else None
+
+
+def _mark_unquoted(book: Book, futures: Futures, as_of: date, findings: Findings) -> None:
+    last_day = add_months(futures.months[-1], 1) - timedelta(1)
+    rows, caveats = findings[tables.contract_values.name], []
+    for name, caveat in rows.select("part_id", "caveat").rows():
+        if words := unquoted_part(book.contracts[name], as_of, last_day):
+            caveats.append(f"{caveat}, and with {words}" if caveat else f"with {words}")
+        else:
+            caveats.append(caveat)
+    findings.tables[tables.contract_values.name] = rows.with_columns(
+        caveat=pl.Series(caveats, dtype=pl.String)
+    )
 
 
 def _add_subjects(

@@ -27,6 +27,8 @@ analyses:
     forward_curve: {west: {2023-11: 60, 2023-12: 60, 2024-01: 60}}
     contracts:
       all: {kind: ppa, subject: ridge, price: 50, start: 2020-01-01, end: 2030-12-31}
+      week: {kind: forward, mw: 0.01, price: 60, start: 2023-12-04, end: 2023-12-10}
+      rest: {kind: forward, mw: 0.01, price: 60, start: 2023-11-05, end: 2024-02-10}
 """
 
 
@@ -57,6 +59,12 @@ def test_a_candidate_without_a_curve_says_so_and_leaves_the_book_alone(study):
     assert "recent prices" in dict(rows)["plan"]
     assert dict(rows)["ridge"] is None
     assert query(study, "SELECT DISTINCT caveat FROM results.cash_flow_risk") == [(None,)]
+
+
+def test_the_value_of_part_of_a_month_says_that_no_quote_is_behind_it(study):
+    caveats = dict(query(study, "SELECT part_id, caveat FROM results.contract_values"))
+    assert caveats.pop("week").startswith("with part of a month")
+    assert caveats == {"all": None, "rest": None}
 
 
 def test_money_has_three_digits():
