@@ -92,4 +92,4 @@ def note_falling_capture(
 def _capture_rates(month: MonthShapes, name: str, zone: str) -> list[float]:
     """Of the blend of years, and then of each of the latest three."""
     rates = 1 + (month.profiles[name] * month.deviations[zone]) @ (np.diff(month.edges) / HOUR)
-    return [rates @ month.weights, *rates.take(range(3), mode="clip")]
+    return [float(rates @ month.weights), *rates.take(range(3), mode="clip")]
