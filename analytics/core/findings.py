@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from analytics.core.arrays import HOUR, Booleans, Times
+from analytics.core.series import total_hours
 
 Severity = Literal["info", "warning", "error"]
 
@@ -68,6 +69,13 @@ class Findings:
         hours = float(np.diff(edges)[used].sum() / HOUR)
         share = hours / float((end - start) / HOUR)
         self._coverage[subject_id] = (subject_id, start.item(), end.item(), hours, share)
+
+    def cover_series(self, subject_id: str, series: pl.DataFrame) -> None:
+        """Record that an answer rests on the whole of a series."""
+        if series.height:
+            start, end, hours = series["start_utc"][0], series["end_utc"][-1], total_hours(series)
+            share = hours / ((end - start).total_seconds() / 3600)
+            self._coverage[subject_id] = (subject_id, start, end, hours, share)
 
     def cover_like(self, subject_id: str, other: "Findings", its_id: str) -> None:
         """Record that a subject rests on the same data as one of another analysis."""

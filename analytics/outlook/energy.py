@@ -81,6 +81,7 @@ def analyse_energy_outlook(
     shapes = {name for name, stand_in in stood_in.items() if stand_in.is_shape}
     for name, energy in energies.items():
         if name not in shapes:
+            findings.cover_series(name, used[name].record)
             note_record(name, used[name], energy, as_of, calendar, findings)
     stored: list[Row] = []
     for subject_id, weights in members.items():

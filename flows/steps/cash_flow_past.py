@@ -28,6 +28,10 @@ def add_settlements(
     outputs = delivered_outputs(known, book, as_of)
     table = settle_past(book, outputs, known.series, as_of, known.calendar, findings)
     findings.tables[settlements.name] = table
+    for name in book.built_mw:
+        findings.cover_series(name, known.capacity_factors[name])
+    for name in book.price_ids:
+        findings.cover_series(name, known.series[name])
     note_coarse_records(book, known.capacity_factors, known.series, findings)
     plants = {name: known.settings.today.plants[name] for name in book.built_mw}
     if modelled := [n for n, p in plants.items() if not (p.generation or p.capacity_factor)]:

@@ -44,6 +44,8 @@ def test_a_table_settles_across_zones_and_a_change_in_it_recomputes(tmp_path):
     sql = "SELECT part_id, cash_flow FROM results.settlements"
     expected = {"spot": 36 * (200 + 1200), "all": 18 * (400 + 600), "cal": -48 * 2 * 30}
     assert dict(query(tmp_path, sql)) == pytest.approx(expected)
+    used = "SELECT subject_id, hours_used FROM results.coverage WHERE analysis = 'cash_flow'"
+    assert dict(query(tmp_path, used)) == dict.fromkeys(["a", "b", "west", "east"], 72)
     refreshed(written(tmp_path, DEALS.replace("Buy", "Sell")))
     assert dict(query(tmp_path, sql))["cal"] == pytest.approx(48 * 2 * 30)
 
