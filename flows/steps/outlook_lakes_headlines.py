@@ -119,7 +119,7 @@ def _months(rows: pl.DataFrame) -> str:
         f"Expect {figure(hours)} loss hours and {_energy(energy_mwh)} unserved {until}, on "
         f"{years}. The tightest month is {worst['month_start']:%B %Y}, with "
         f"{figure(worst['loss_hours'])} hours (standard error {figure(worst['loss_hours_se'])}) "
-        f"and a {percent(worst['chance_of_loss'])} chance of any loss{where}."
+        f"and a chance of {percent(worst['chance_of_loss'])} of any loss{where}."
     )
 
 
