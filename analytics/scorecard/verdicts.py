@@ -13,6 +13,12 @@ from analytics.core.settings import Settings
 
 Better = Literal["more", "less"] | None
 
+_MARKET_FIGURES = [
+    ("capture_rate", "merchant", "merchant_risk"),
+    ("cash_flow_at_risk", "cash_flow", "subject_cash_flow"),
+]
+"""The column, its analysis and its table. A caller without prices need not pass these tables."""
+
 
 class ScorecardTerms(Settings):
     """What the rest of the study decides about the scorecard."""
@@ -59,6 +65,11 @@ def usual_verdicts(results: Mapping[str, pl.DataFrame], terms: ScorecardTerms) -
         _verdict("hedged_revenue_sd_per_mw", "hedging", hedged, "less", "revenue_sd_per_mw"),
         _verdict("longest_drought_hours", "energy_yield", results["drought_summary"], "less"),
         _verdict("kappa", "complementarity", results["portfolio_complementarity"], None),
+        *(
+            _verdict(column, analysis, results[table], None)
+            for column, analysis, table in _MARKET_FIGURES
+            if table in results
+        ),
     ]
 
 
