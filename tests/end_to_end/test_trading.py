@@ -72,6 +72,7 @@ def test_default_orders_and_a_backtest_that_outlasts_a_night_and_a_new_book(tmp_
         ("unhedged", 1, 13, False),
         ("volume_neutral", 1, 13, True),
     ]
+    assert query(tmp_path, f"SELECT {columns} FROM bi.cash_flow_backtest ORDER BY ALL") == tested
     assert "recent prices standing in for past forward curves" in sentences(tmp_path)
 
     book = """

@@ -135,7 +135,8 @@ def test_flat_results_keep_every_row_and_find_every_subject(demo_study):
         assert query(demo_study, sql.format("bi")) == query(demo_study, sql.format("results"))
         found = "subject_key IS NOT NULL" if "subject_id" in columns else "true"
         sql = f"SELECT DISTINCT {found}, is_stale FROM bi.{name}"
-        has_rows = name != "link_congestion"  # the demo is one region
+        # The demo is one region, and turns the cash flow's back-test off.
+        has_rows = name not in ("link_congestion", "cash_flow_backtest")
         assert query(demo_study, sql) == [(True, False)] * has_rows, name
 
 
