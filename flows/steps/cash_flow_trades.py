@@ -83,6 +83,8 @@ def _orders(orders: pl.DataFrame) -> str:
     if orders.height > _MOST_ORDERS:
         parts.append(f"and {orders.height - _MOST_ORDERS} more in results.trades")
     line = f"To hedge: {'; '.join(parts)}."
+    if orders["side"].n_unique() > 1:
+        line += " These orders were chosen as a set: a purchase on its own can add risk."
     if not orders["is_quoted"].all():
         line += " A price marked as modelled is the simulation's mean, and no real quote."
     return line
