@@ -9,7 +9,10 @@ import sys
 import time
 from collections import defaultdict
 from contextlib import contextmanager, suppress
+from urllib.error import HTTPError
 from urllib.request import ProxyHandler, Request, build_opener
+
+from tenacity import retry, retry_if_exception, stop_after_delay, wait_fixed
 
 from tests.support.studies import ROOT
 
@@ -79,12 +82,23 @@ def is_group_gone(process):
     return False
 
 
+def is_busy(error):
+    """A server answers 503 while its database is locked, and expects its clients to ask again."""
+    return isinstance(error, HTTPError) and error.code == 503
+
+
 class Api:
     """A server's REST API. Prefect's own client would read the settings of whoever tests."""
 
     def __init__(self, port):
         self.url = f"http://127.0.0.1:{port}/api"
 
+    @retry(
+        retry=retry_if_exception(is_busy),
+        wait=wait_fixed(0.5),
+        stop=stop_after_delay(PATIENCE_SECONDS),
+        reraise=True,
+    )
     def __call__(self, path, body=None):
         data = None if body is None else json.dumps(body).encode()
         request = Request(self.url + path, data, {"Content-Type": "application/json"})
