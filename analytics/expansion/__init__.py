@@ -1,0 +1,5 @@
+"""The cheapest way to meet the reliability standard."""
+
+from analytics.expansion.settings import Candidate, ExpansionSettings, NewStore, NewUnit
+
+__all__ = ["Candidate", "ExpansionSettings", "NewStore", "NewUnit"]
