@@ -84,12 +84,7 @@ class ExpansionSettings(Settings):
     """Limits on groups of assets, by name, as in `portfolios`."""
 
     def named_assets(self) -> dict[str, list[str]]:
-        of_candidates = {
-            f"candidates.{name}.asset": [candidate.asset]
-            for name, candidate in self.candidates.items()
-            if candidate.asset is not None
-        }
-        return of_candidates | {
+        return {
             f"limits.{name}.assets": [entry for entry in limit.assets if "*" not in entry]
             for name, limit in self.limits.items()
         }

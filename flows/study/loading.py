@@ -21,6 +21,7 @@ from flows.study import names
 from flows.study.asset_table import read_asset_table
 from flows.study.book_checks import book_problems
 from flows.study.budgets import budget_problems
+from flows.study.candidates import candidate_problems
 from flows.study.contract_table import read_contract_table
 from flows.study.document import Document, KeyPath, read_document
 from flows.study.groups import group_problems
@@ -124,6 +125,7 @@ class Study:
         known = [*scenario.asset_ids, *quantities]
         expanded += repeat_problems(self.file.system, self.document, known)
         expanded += budget_problems(self.file, self.document, scenario.asset_ids)
+        expanded += candidate_problems(self.file, self.document, scenario.asset_settings)
         places = {name: place for name, (_, place) in self.table_contracts.items()}
         expanded += book_problems(scenario, self.document, places, quantities)
         given = names.given_problems(self.file, self.document, scenario.asset_ids, quantities)
@@ -256,6 +258,7 @@ def _problems(study: Study) -> list[str]:
         *study.naming_problems(study.declared_quantities),
         *names.unknown_assets(file, document, assets),
         *budget_problems(file, document, assets),
+        *candidate_problems(file, document, assets),
         *names.given_problems(file, document, list(assets), study.declared_quantities),
         *subject_problems(file, document, assets, study.declared_quantities),
         *group_problems(file, document, assets, study.declared_quantities),
