@@ -38,8 +38,11 @@ class Batch(NamedTuple):
 
 
 class Draws:
-    def __init__(self, record: Record, settings: SequentialSettings, seed: int) -> None:
-        self._record, self._seed = record, seed
+    def __init__(
+        self, record: Record, settings: SequentialSettings, seed: int, *, keeps: bool = True
+    ) -> None:
+        """`keeps` is whether batches are kept for a second use."""
+        self._record, self._seed, self._keeps = record, seed, keeps
         self._mttr_hours = settings.default_mttr_hours or USUAL_MTTR_HOURS
         self._plants = {
             label: plant for label, plant in record.fallible().items() if plant.forced_outage_rate
@@ -72,7 +75,7 @@ class Draws:
             levels, chances = zip(*SEVEN_STEP_NORMAL.items(), strict=True)
             deviations[:] = random.choice(levels, deviations.shape, p=chances)
         batch = self._batch_of(available, deviations)
-        if (first + passes) * self._rated.nbytes <= _KEPT_BYTES:
+        if self._keeps and (first + passes) * self._rated.nbytes <= _KEPT_BYTES:
             self._kept[first] = batch
         return batch
 

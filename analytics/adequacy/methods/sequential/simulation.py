@@ -23,8 +23,8 @@ class Simulation:
 
     def __init__(self, record: Record, arrays: Arrays, draws: Draws, mix: Mix) -> None:
         self._record, self._draws = record, draws
-        self._system = arrays.system(mix)
-        self._storages = self._system.storages
+        self.system = arrays.system(mix)
+        self._storages = self.system.storages
         self._log = cache(partial(arrays.log, len(self._storages.level)))
         self._given_start = self._storages.start.copy()
 
@@ -37,15 +37,19 @@ class Simulation:
         self, added_mw: float = 0.0, firsts: Sequence[int] | None = None, in_detail: bool = False
     ) -> Iterator[Shortfalls]:
         """Each batch, or those that start at `firsts`, with flat load added to all regions."""
-        self._system.loads.added_mw[:] = added_mw * self._record.demand_shares
-        self._warm_up()
+        self.settle(added_mw)
         for first in firsts or self._draws.firsts:
-            yield self._run_batch(self._draws.batch(first), in_detail)
+            yield self.run_batch(self._draws.batch(first), in_detail)
+
+    def settle(self, added_mw: float) -> None:
+        """Add flat load to all regions, and find the levels from which each pass then starts."""
+        self.system.loads.added_mw[:] = added_mw * self._record.demand_shares
+        self._warm_up()
 
     def run_from(self, levels_mwh: Floats, batch: Batch, in_detail: bool = False) -> Shortfalls:
         """One batch, from what each reservoir and then each store holds at the start."""
         self._storages.start[:] = levels_mwh / self._record.timeline.step_hours
-        return self._run_batch(batch, in_detail)
+        return self.run_batch(batch, in_detail)
 
     def _warm_up(self) -> None:
         """Start what has no given fill as full as passes leave it again, so that none is free.
@@ -57,11 +61,11 @@ class Simulation:
         batch = self._draws.warm_up
         log = self._log(len(batch.available), False)
         # The years before a missing one do not bear on the end.
-        last_run = int(np.flatnonzero(self._system.loads.opens_run)[-1])
+        last_run = int(np.flatnonzero(self.system.loads.opens_run)[-1])
         low, high, start = storages.floor, storages.size, storages.size
         for attempt in range(_MOST_ROUNDS * is_auto.any()):
             storages.start[:] = np.where(is_auto, start, self._given_start)
-            run_passes(self._system, batch, last_run, log)
+            run_passes(self.system, batch, last_run, log)
             end = log.levels[:, -1].mean(axis=0)
             falls = is_auto & (end < start - _SETTLED * storages.size)
             # One that had settled may fall again, once another has less to give.
@@ -72,10 +76,10 @@ class Simulation:
             start = (low + high) / 2 if attempt else high
         storages.start[:] = np.where(is_auto, low, self._given_start)
 
-    def _run_batch(self, batch: Batch, in_detail: bool) -> Shortfalls:
+    def run_batch(self, batch: Batch, in_detail: bool = False) -> Shortfalls:
         passes = len(batch.available)
         log = self._log(passes, in_detail)
-        rows = run_passes(self._system, batch, 0, log)
+        rows = run_passes(self.system, batch, 0, log)
         return Shortfalls(
             passes=passes,
             of_pass=log.of_pass[:rows].copy(),
