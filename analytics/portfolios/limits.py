@@ -99,7 +99,7 @@ def find_limits(
         )
     groups, rows, ceilings = [], [], []
     for name, limit in settings.limits.items():
-        members = np.isin(ids, _members(name, limit, assets)).astype(float)
+        members = np.isin(ids, group_members(name, limit, assets)).astype(float)
         for kind, value in limit.bounds().items():
             sign, is_share = 1 if kind.startswith("max") else -1, kind.endswith("share")
             groups.append((name, kind, members))
@@ -110,7 +110,14 @@ def find_limits(
     return Limits(ids, feasible, groups)
 
 
-def _members(name: str, limit: GroupLimit, assets: pl.DataFrame) -> list[str]:
+def group_members(
+    name: str,
+    limit: GroupLimit,
+    assets: pl.DataFrame,
+    outcome: str = "No frontier is solved",
+    analysis: str = "portfolios",
+) -> list[str]:
+    """The assets that a limit covers. `outcome` and `analysis` word the refusal of an empty one."""
     asset_ids = assets["asset_id"].to_list()
     fitting = {entry: fitting_names(entry, asset_ids) for entry in limit.assets}
     named = set().union(*fitting.values()) if fitting else set(asset_ids)
@@ -129,7 +136,7 @@ def _members(name: str, limit: GroupLimit, assets: pl.DataFrame) -> list[str]:
         )
         raise NoAnswerError(
             "empty_group",
-            f"No frontier is solved, because the limit {name} cannot be applied: {cause}. Correct "
-            "it under analyses.portfolios.limits.",
+            f"{outcome}, because the limit {name} cannot be applied: {cause}. Correct it under "
+            f"analyses.{analysis}.limits.",
         )
     return members
