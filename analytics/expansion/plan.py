@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from analytics.adequacy.methods.model import EXACT
 from analytics.adequacy.metrics.estimates import Estimate
 from analytics.adequacy.settings import Metric, Standard
 from analytics.core.findings import ALL, Findings
@@ -67,7 +66,7 @@ def confirm(
     plan: Plan, trials: Trials, planes: Planes, space: Space, tolerance: float, findings: Findings
 ) -> Plan:
     """Assess the plan on fresh draws, and build more while they show that it falls short."""
-    if trials.method == EXACT:
+    if not trials.is_random:
         return plan
     standard, trials = plan.aim, trials.fresh()
     plan = replace(plan, fresh=trials.indices(plan.point.mix_mw))
