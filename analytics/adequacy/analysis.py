@@ -9,6 +9,7 @@ from analytics.adequacy import diagnostics
 from analytics.adequacy.credit.required import add_required_capacity
 from analytics.adequacy.credit.sensitivities import add_sensitivities
 from analytics.adequacy.credit.subjects import all_credits
+from analytics.adequacy.credit.surface import add_surface
 from analytics.adequacy.methods.choice import choose_methods
 from analytics.adequacy.methods.exact.detail import add_detail
 from analytics.adequacy.methods.exact.diagnostics import note_assumptions
@@ -31,13 +32,15 @@ def analyse_capacity_credit(
     *,
     in_depth: bool = True,
     threads: int = 1,
+    assets: pl.DataFrame | None = None,
 ) -> Findings:
     """The tables `adequacy` and `capacity_credit`, and each method's own.
 
     Quote the rows that have `is_leading`. `in_depth` adds the exact method's required capacity,
     sensitivities and times of risk. `threads` share the credits, and change no number. One
     region without a unit list has no `adequacy` and no `elcc`. Raises `NoAnswerError` where the
-    inputs share no whole weather year.
+    inputs share no whole weather year. `assets`, with `asset_id` and `technology`, lets
+    `credit_surface` use sites that are not built.
     """
     findings = Findings()
     read = partial(checked_record, settings, calendar)
@@ -51,6 +54,8 @@ def analyse_capacity_credit(
             model, is_leading, system, lambda *given: build(read(*given)), findings
         )
         _append(findings, "capacity_credit", credits)
+        if is_leading and settings.surface.enabled:
+            add_surface(model, system.subjects, assets, seed, threads, findings)
 
     if EXACT in methods:
         build_exact = partial(ExactModel, settings=settings, seed=seed, threads=threads)

@@ -12,7 +12,16 @@ from pydantic import (
 
 from analytics.adequacy.methods.sequential.settings import SequentialSettings
 from analytics.core.arrays import HOURS_PER_YEAR
-from analytics.core.settings import FOUR_SEASONS, Months, OptionalResamples, RenamedKeys, Settings
+from analytics.core.settings import (
+    AS_LIST,
+    FOUR_SEASONS,
+    NOT_EMPTY,
+    Months,
+    OptionalResamples,
+    RenamedKeys,
+    Settings,
+    Switchable,
+)
 
 Metric = Literal["loss_hours_per_year", "loss_days_per_year", "unserved_mwh_per_year"]
 Horizon = Literal["week", "month", "year"]
@@ -128,6 +137,26 @@ class Sensitivities(Settings):
     """Whether batteries and pumped storage take part, which is several times slower."""
 
 
+Totals = Annotated[list[Annotated[float, Field(ge=0)]], NOT_EMPTY, AS_LIST]
+
+
+class SurfaceSettings(Switchable):
+    """The grid of `credit_surface`. Each list is of total MW, and gains the total that is built."""
+
+    enabled: bool = True
+    """`surface: true` and `surface: false` are short for this."""
+    wind_mw: Totals | None = None
+    """Default: none, what is built, and a round step more of about an eighth of peak demand."""
+    solar_mw: Totals | None = None
+    """Default: as for wind."""
+    storage_mw: Totals | None = None
+    """The power of all stores together. Default: as for wind."""
+    storage_hours: float | None = Field(default=None, gt=0)
+    """Where no store is built, how long the assumed one lasts at full power. Default: 4."""
+    storage_region: str | None = None
+    """Where no store is built, the assumed one's region. Default: the one with most demand."""
+
+
 class CapacityCreditSettings(RenamedKeys):
     seasons: dict[str, Months] = FOUR_SEASONS
     """Each season's months, from 1 to 12. A season is held to its share of the standard."""
@@ -149,6 +178,8 @@ class CapacityCreditSettings(RenamedKeys):
     """The grids of the tables `credit_by_…`."""
     riskiest_weeks: int = Field(default=3, ge=0)
     """How many weeks have their dispatch stored."""
+    surface: SurfaceSettings = SurfaceSettings(enabled=False)
+    """The ELCC over a grid of wind, solar and storage: true, or the grid. Off unless given."""
 
     @property
     def in_full(self) -> list[str]:

@@ -45,7 +45,12 @@ def _run(inputs: Inputs[CapacityCreditRequest]) -> Findings:
     request, preparation = inputs.settings, Findings()
     system = power_system(request.power_system, inputs, preparation)
     findings = analyse_capacity_credit(
-        system, request.analysis, inputs.calendar, inputs.seed, threads=inputs.threads
+        system,
+        request.analysis,
+        inputs.calendar,
+        inputs.seed,
+        threads=inputs.threads,
+        assets=inputs.assets,
     )
     findings.tables[system_plant.name] = plant_rows(system)
     for asset_id in built_hydro_assets(inputs.assets):

@@ -9,6 +9,7 @@ from analytics.adequacy.credit.comparisons import MARGINAL, STORE
 from analytics.adequacy.methods.model import EXACT, SEQUENTIAL
 from analytics.core.subjects import HYDRO, TECHNOLOGIES
 from flows.messages.figures import figure, percent, with_error
+from flows.steps.capacity_credit_surface import surface_headlines
 from flows.steps.contract import Frames
 from warehouse.tables.adequacy import adequacy, capacity_credit, system_plant
 from warehouse.tables.sequential import sequential_risk
@@ -39,7 +40,12 @@ def credit_headlines(tables: Frames) -> list[str]:
         return [*_credits(tables)]
     [verdict] = leading
     if verdict["method"] == EXACT:
-        return [_exact_verdict(verdict, tables), *_events(tables), *_credits(tables)]
+        return [
+            _exact_verdict(verdict, tables),
+            *_events(tables),
+            *_credits(tables),
+            *surface_headlines(tables),
+        ]
     return [
         _simulated_verdict(verdict, tables),
         *_regions(tables),
@@ -47,6 +53,7 @@ def credit_headlines(tables: Frames) -> list[str]:
         *_causes(tables),
         *_lakes(tables),
         *_credits(tables),
+        *surface_headlines(tables),
         *_fixed_schedule(verdict, tables),
     ]
 

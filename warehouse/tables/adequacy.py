@@ -2,6 +2,7 @@
 
 from warehouse.tables import adequacy_detail, required_capacity, sequential, simulation
 from warehouse.tables.columns import subject_key
+from warehouse.tables.credit_surface import credit_surface
 from warehouse.tables.declare import (
     BOOLEAN,
     INTEGER,
@@ -205,6 +206,7 @@ TABLES = (
     capacity_credit,
     system_plant,
     hydro_operation,
+    credit_surface,
     *required_capacity.TABLES,
     *adequacy_detail.TABLES,
     *sequential.TABLES,

@@ -54,7 +54,7 @@ def credit_rows(
     model: AdequacyModel, subjects: Sequence[Subject], is_leading: bool, findings: Findings
 ) -> pl.DataFrame:
     """Each mix is assessed once, however many credits compare it."""
-    increment_mw = model.settings.marginal_mw or _INCREMENT * model.record.peak_demand_mw
+    increment_mw = marginal_increment_mw(model)
     pairs = {
         _Key(subject.subject_id, aspect.measure, basis, with_hydro, aspect.season): compare(
             model.record, subject, basis, with_hydro, increment_mw
@@ -72,16 +72,13 @@ def credit_rows(
         for key, pair in pairs.items()
     }
 
-    noise_mw = _SIMULATED_NOISE * model.record.peak_demand_mw * (model.method != EXACT)
     rows = []
     for key, (with_it, without) in sides.items():
-        capacity_mw, credit = pairs[key].capacity_mw, _less(with_it, without)
-        if -noise_mw < credit.mw < 0:
-            credit = credit._replace(mw=0.0)
+        capacity_mw, credit = pairs[key].capacity_mw, credit_between(model, with_it, without)
         dry = sides.get(key._replace(with_hydro=False)) if key.with_hydro else None
-        owed = _estimate(model, _less(credit, _less(*dry))) if dry else (None, None, None)
+        owed = with_interval(model, _less(credit, _less(*dry))) if dry else (None, None, None)
         fleets_mw = with_it.whole_units_mw, without.whole_units_mw
-        rows.append((*key, capacity_mw, *_estimate(model, credit), *owed, *fleets_mw))
+        rows.append((*key, capacity_mw, *with_interval(model, credit), *owed, *fleets_mw))
         if fleets_mw[0] == 0:
             _note_no_thermal(key, findings)
         if credit.mw < _CLEARLY_NEGATIVE * capacity_mw:
@@ -96,6 +93,16 @@ def credit_rows(
     )
 
 
+def marginal_increment_mw(model: AdequacyModel) -> float:
+    return model.settings.marginal_mw or _INCREMENT * model.record.peak_demand_mw
+
+
+def credit_between(model: AdequacyModel, with_it: Capability, without: Capability) -> Capability:
+    credit = _less(with_it, without)
+    noise_mw = _SIMULATED_NOISE * model.record.peak_demand_mw * (model.method != EXACT)
+    return credit._replace(mw=0.0) if -noise_mw < credit.mw < 0 else credit
+
+
 def _less(first: Capability, second: Capability) -> Capability:
     resampled_mw: Floats | None = None
     if first.resampled_mw is not None and second.resampled_mw is not None:
@@ -103,7 +110,7 @@ def _less(first: Capability, second: Capability) -> Capability:
     return Capability(round(first.mw - second.mw, 9) + 0.0, resampled_mw)
 
 
-def _estimate(model: AdequacyModel, credit: Capability) -> tuple[float | None, ...]:
+def with_interval(model: AdequacyModel, credit: Capability) -> tuple[float | None, ...]:
     return credit.mw, *(model.interval_mw(credit) or (None, None))
 
 

@@ -7,6 +7,7 @@ import polars as pl
 from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Section, Spec
 from warehouse.report.sections.credit import credit_charts
+from warehouse.report.sections.credit_surface import surface_charts
 from warehouse.report.sections.reservoirs import level_charts
 from warehouse.report.sections.risky_times import fleet_remark, risky_times_charts
 from warehouse.report.sections.shortages import shortage_charts
@@ -27,6 +28,7 @@ def _charts(results: Results) -> Iterator[Chart]:
     yield from risky_times_charts(results)
     yield from level_charts(results)
     yield from credit_charts(results)
+    yield from surface_charts(results)
     week = results.frame("""
         SELECT *, greatest(storage_mw, 0) AS discharge_mw, least(storage_mw, 0) AS charge_mw
         FROM results.riskiest_weeks WHERE scenario = $scenario AND week_rank = 1 ORDER BY start_utc
