@@ -22,7 +22,7 @@ from warehouse.tables.simulation import (
 
 Row = dict[str, Any]
 
-_UNITS = {
+RISK_UNITS = {
     "loss_hours_per_year": "loss hours",
     "loss_days_per_year": "loss days",
     "unserved_mwh_per_year": "MWh unserved",
@@ -61,7 +61,7 @@ def credit_headlines(tables: Frames) -> list[str]:
 def _standard(row: Row) -> str:
     return (
         f"The system {'meets' if row['meets_standard'] else 'misses'} its standard of "
-        f"{row['standard_value']:,.10g} {_UNITS[row['standard_metric']]} a year"
+        f"{row['standard_value']:,.10g} {RISK_UNITS[row['standard_metric']]} a year"
     )
 
 
@@ -233,7 +233,7 @@ def _fixed_schedule(verdict: Row, tables: Frames) -> Iterator[str]:
         if is_far or row["meets_standard"] != verdict["meets_standard"]:
             yield (
                 "For comparison only: the paper's fixed schedule, which answers no outage, would "
-                f"give {_risk(row)} {_UNITS[metric]} a year."
+                f"give {_risk(row)} {RISK_UNITS[metric]} a year."
             )
 
 

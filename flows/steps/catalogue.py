@@ -12,6 +12,7 @@ _NAMES = [
     "system",
     "portfolios",
     "portfolio_tests",
+    "expansion",
     "ramps",
     "capacity_credit",
     "hedging",

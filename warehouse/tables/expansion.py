@@ -118,7 +118,13 @@ expansion_plan = result_table(
         "MW",
     ),
     column("firm_only_cost_per_year", NUMBER, "The cost of that plan.", _PER_YEAR),
-    column("saving_per_year", NUMBER, "firm_only_cost_per_year less cost_per_year.", _PER_YEAR),
+    column(
+        "saving_per_year",
+        NUMBER,
+        "firm_only_cost_per_year less cost_per_year. With a value of lost load, each plan's "
+        "lost load counts too.",
+        _PER_YEAR,
+    ),
     column("evaluations", INTEGER, "The trial mixes whose risk was computed."),
     _currency(),
     roles=Roles(

@@ -118,9 +118,10 @@ def _unit(table: sa.Table, unit: str | None) -> str:
     """SQL for a figure's unit, with the row's own in place of the word currency."""
     if not unit:
         return "NULL"
-    if "revenue_unit" not in table.columns:
-        return literal(unit)
-    return f"replace({literal(unit)}, 'currency', coalesce(revenue_unit, 'currency'))"
+    for name in ("revenue_unit", "currency"):
+        if name in table.columns:
+            return f"replace({literal(unit)}, 'currency', coalesce({name}, 'currency'))"
+    return literal(unit)
 
 
 def _words(qualifier: str) -> str:
