@@ -25,7 +25,8 @@ class Cut(NamedTuple):
 
     indices: Mapping[Metric, Estimate]
     slopes: Floats
-    """MWh a year of EUE for the next MW of each candidate. None is above zero."""
+    """MWh a year of EUE for the next MW of each candidate. It is 0 for one that does harm, as a
+    store does that wastes scarce water in its round trip."""
     firm_slope: float
     """The same for capacity that never fails."""
 
@@ -105,4 +106,4 @@ class Trials:
 
 def _amounts(added_mw: Floats) -> Floats:
     """A solver's zero may lie a hair below it."""
-    return np.maximum(np.asarray(added_mw, dtype=float), 0)
+    return np.asarray(np.maximum(added_mw, 0), dtype=float)

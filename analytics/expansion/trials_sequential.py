@@ -1,6 +1,7 @@
 """Trial mixes by the sequential method. Slopes are differences over the spells that lose load."""
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from functools import cache, partial
 
 import numpy as np
@@ -20,6 +21,8 @@ from analytics.expansion.trials_units import GrownDraws, NewUnits
 
 _PROBE_MW = 1e-7
 """A store too small to count as supply, which shows when a first MW of it would be full."""
+_LONG_STEP = 30
+"""Times the usual step, for changes that are rough over a short one."""
 
 
 class SequentialRisk:
@@ -43,6 +46,15 @@ class SequentialRisk:
         return _estimates([self._by_pass(found) for found in batches])
 
     def with_slopes(self, added_mw: Floats) -> tuple[Mapping[Metric, Estimate], Floats]:
+        indices, slopes = self._differences(added_mw)
+        if slopes[-1] < 0 or not indices["unserved_mwh_per_year"].value:
+            return indices, slopes
+        # A little more supply can change which storage goes first, and so seem to do harm.
+        coarse = copy(self)
+        coarse._step_mw *= _LONG_STEP
+        return coarse._differences(added_mw)
+
+    def _differences(self, added_mw: Floats) -> tuple[Mapping[Metric, Estimate], Floats]:
         added_mw, timeline = added_mw.copy(), self._record.timeline
         stores = list(self._placed.stores)
         added_mw[stores] = np.maximum(added_mw[stores], _PROBE_MW)
@@ -51,7 +63,7 @@ class SequentialRisk:
             candidate: self._new_units(unit, [0.0] * unit.split(added_mw[candidate])[0] + [1.0])
             for candidate, unit in self._placed.units.items()
         }
-        starts = cache(partial(self._starts_with_more, added_mw))
+        starts = cache(partial(self._starts_with_more, added_mw, simulation.system.storages.start))
         by_pass, changes = [], np.zeros(len(added_mw) + 1)
         for first in draws.firsts:
             found = simulation.run_batch(batch := draws.batch(first))
@@ -84,13 +96,18 @@ class SequentialRisk:
         sums = [np.bincount(found.of_pass, amount, found.passes) for amount in amounts]
         return np.array(sums) / len(timeline.years)
 
-    def _starts_with_more(self, added_mw: Floats) -> list[Floats]:
-        """The levels that the warm-up finds with a step more of each candidate, and then firm."""
+    def _starts_with_more(self, added_mw: Floats, before: Floats) -> list[Floats]:
+        """The levels that the warm-up finds with a step more of each candidate, and then firm.
+
+        It finds them only roughly, so their change is measured over a long step.
+        """
+        long_mw = _LONG_STEP * self._step_mw
 
         def start(candidate: int) -> Floats:
-            more_mw = added_mw + self._step_mw * (np.arange(len(added_mw)) == candidate)
-            firm_mw = self._step_mw * (candidate == len(added_mw))
-            return self._settled(more_mw, firm_mw, self._grown(more_mw)).system.storages.start
+            more_mw = added_mw + long_mw * (np.arange(len(added_mw)) == candidate)
+            firm_mw = long_mw * (candidate == len(added_mw))
+            after = self._settled(more_mw, firm_mw, self._grown(more_mw)).system.storages.start
+            return before + (after - before) / _LONG_STEP
 
         return list(each_in_threads(start, range(len(added_mw) + 1), self._threads).values())
 

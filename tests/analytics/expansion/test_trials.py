@@ -23,7 +23,7 @@ from analytics.core.findings import Findings, NoAnswerError
 from analytics.core.subjects import AS_BUILT, SUBJECTS_SCHEMA
 from analytics.expansion import Candidate
 from analytics.expansion.trials import Trials
-from tests.support.power_systems import fleet, hourly, lake, link
+from tests.support.power_systems import fleet, hourly, lake, link, random_system
 
 EUE, LOLH = "unserved_mwh_per_year", "loss_hours_per_year"
 HOURS = np.arange(24 * 40)
@@ -244,3 +244,21 @@ def test_gaps_of_a_candidate_give_nothing_and_are_noted():
 def test_a_candidate_with_no_place_is_refused(system, candidate, words):
     with pytest.raises(NoAnswerError, match=words):
         trials_of(system, {"new": candidate})
+
+
+def test_a_slope_counts_the_water_that_the_warm_up_then_leaves():
+    """A lake that never fills lacks 10 MW all the time, so each MW saves a MWh every hour."""
+    inflow = hourly([0] * 120 + [40] * 120)
+    system = PowerSystem(
+        demand=hourly([130] * 240),
+        thermal_units=fleet(100),
+        reservoirs={"lake": lake(inflow, 50, 1e4)},
+    )
+    cut = trials_of(system, {"gas": unit(1, 0)}).cut(np.zeros(1))
+    assert cut.indices[EUE].value == pytest.approx(2400)
+    assert (*cut.slopes, cut.firm_slope) == pytest.approx((-240, -240))
+
+
+def test_firm_capacity_helps_where_a_little_changes_the_order_of_storages():
+    trials = trials_of(random_system(14), {"gas": unit(1, 0, region="a")}, trials=30)
+    assert differences(trials, np.zeros(1), 0.015)[-1] > 0 > trials.cut(np.zeros(1)).firm_slope
