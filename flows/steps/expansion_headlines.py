@@ -6,6 +6,7 @@ import polars as pl
 
 from analytics.core.findings import NOTES_SCHEMA
 from analytics.expansion.plan import NOTHING_HELPS, OUT_OF_REACH
+from analytics.expansion.planes import EUE
 from flows.messages.figures import figure, money, with_error
 from flows.steps.capacity_credit_headlines import RISK_UNITS, Row
 from flows.steps.contract import Frames
@@ -88,9 +89,9 @@ def _mix(built: list[Row]) -> str:
 
 def _cost(plan: Row) -> str:
     cost, currency = plan["cost_per_year"], plan["currency"]
-    amount = f"{'earns' if cost < 0 else 'costs'} a net {money(abs(cost), currency)} a year"
+    amount = f"{'earns' if cost < 0 else 'comes to'} {money(abs(cost), currency)} a year"
     unnamed = " (it names no currency)" * (currency == "currency")
-    return f"{amount} at the costs that the study assumes{unnamed}"
+    return f"{amount} at the net costs that the study assumes{unnamed}"
 
 
 def _least_cost(plan: Row, built: list[Row]) -> Iterator[str]:
@@ -143,10 +144,11 @@ def _miss(plan: Row, built: list[Row]) -> Iterator[str]:
         "or add a candidate."
     )
     if built:
-        yield (
-            f"The nearest is {_mix(built)}, which takes the system {_change(plan)}. That "
-            f"{_cost(plan)}."
-        )
+        # It is nearest in energy, and may leave the loss hours as they were.
+        change = _change(plan | {"standard_metric": EUE})
+        if plan["standard_metric"] != EUE:
+            change += f", and leaves {_per_year(_risk(plan), plan)}"
+        yield f"The nearest is {_mix(built)}, which takes the system {change}. That {_cost(plan)}."
 
 
 def _least_total_cost(plan: Row, built: list[Row]) -> Iterator[str]:

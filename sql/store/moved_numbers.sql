@@ -45,6 +45,7 @@ moved AS (
             WHEN subject_id IN ('wind', 'solar', 'hydro') THEN 3
             WHEN subject_id IN (SELECT subject_id FROM history.portfolios WHERE kind = 'given') THEN 4
             WHEN table_name IN ('regional_adequacy', 'reservoir_operation', 'link_congestion') THEN 4
+            WHEN table_name = 'expansion' THEN 4
             ELSE 5
         END AS tier
     FROM (SELECT * FROM numbers WHERE as_of_run_id = $1 AND scenario = $2) AS o

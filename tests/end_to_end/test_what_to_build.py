@@ -102,7 +102,7 @@ def test_the_plan_and_its_reasons(study):
     assert built(study, "base") == pytest.approx({"more_ridge": 100, "peaker": 149}, rel=0.01)
     for words in (
         "100 MW of more_ridge (its limit)",
-        "EUR 13.9 million a year at the costs that the study assumes",
+        "EUR 13.9 million a year at the net costs that the study assumes",
         "would take 199 MW and EUR 15.9 million a year",
         "saves EUR 2 million a year",
         "more_vale is nearest to entering",

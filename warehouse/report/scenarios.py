@@ -14,6 +14,7 @@ _NUMBERS = """
     WHERE is_main AND (
         subject_id IN ('system', 'net_load', 'as_built', 'wind', 'solar', 'hydro')
         OR table_name IN ('regional_adequacy', 'reservoir_operation', 'link_congestion')
+        OR table_name = 'expansion'
     )
     ORDER BY position, subject_id, pairing"""
 
