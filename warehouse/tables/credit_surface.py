@@ -12,7 +12,7 @@ from warehouse.tables.declare import (
     key,
     result_table,
 )
-from warehouse.tables.roles import OF_THE_SYSTEM, KeyFigures, Roles
+from warehouse.tables.roles import Roles
 
 
 def _more_of(name: str) -> Iterator[Column]:
@@ -56,14 +56,5 @@ credit_surface = result_table(
         "Whether that is the method that leads in capacity_credit. False where only the surface's "
         "assumed store calls for the simulation.",
     ),
-    roles=Roles(
-        leads="is_as_built",
-        figures=KeyFigures(
-            others=["credit_mw"],
-            qualifier="wind, solar and storage together, {method}",
-            subject=OF_THE_SYSTEM,
-            where="is_as_built",
-        ),
-        in_bi=True,
-    ),
+    roles=Roles(leads="is_as_built", in_bi=True),
 )
