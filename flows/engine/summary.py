@@ -9,6 +9,7 @@ from flows.messages.summary import Summary
 from flows.messages.wording import some_of
 from flows.scenarios.scenario import label
 from flows.steps.capacity_credit import STEP as CREDIT
+from flows.steps.capacity_credit_surface import IN_ELCC
 from flows.steps.catalogue import STEPS
 from warehouse.database.connections import published_path
 from warehouse.database.scenarios import BASE
@@ -85,7 +86,7 @@ def _scenarios(run: Run) -> list[str]:
     for name in (variant.scenario_name for variant in run.study.variants):
         moved = moved_numbers(connection, Side(now), Side(now, name))
         late = run.store.rows(audit.analyses, scenario=[BASE, name], status=["stale", "failed"])
-        said = "\n".join([*_verdict(run, name), _against_base(moved)])
+        said = "\n".join([*_verdict(run, name), *_surface(run, name), _against_base(moved)])
         lines.append(f"{name}{' (stale)' if late else ''}: {said}")
     return [*lines, "`tailrace diff --scenario NAME` shows the rest, and why."]
 
@@ -96,6 +97,17 @@ def _verdict(run: Run, scenario: str) -> list[str]:
         return []
     found = run.store.rows(notes.findings, scenario=scenario, analysis=CREDIT.name, position=1)
     return [row["sentence"] for row in found]
+
+
+def _surface(run: Run, scenario: str) -> list[str]:
+    """The credit surface's first sentence, unless base has a surface to speak of already."""
+
+    def said(name: str) -> list[str]:
+        found = run.store.rows(notes.findings, scenario=name, analysis=CREDIT.name)
+        found.sort(key=lambda row: row["position"])
+        return [row["sentence"] for row in found if IN_ELCC in row["sentence"]]
+
+    return [] if said(BASE) else said(scenario)[:1]
 
 
 def _against_base(moved: list[Moved]) -> str:

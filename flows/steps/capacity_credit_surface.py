@@ -14,6 +14,8 @@ from warehouse.tables.simulation import regional_adequacy
 
 Row = dict[str, Any]
 
+IN_ELCC = "MW of ELCC"
+"""Only the surface's sentences have these words, by which a scenario's summary finds them."""
 _CLEARLY_OVER = 1.01
 
 
@@ -60,8 +62,8 @@ def _worth(name: str, row: Row) -> str:
 def _elcc(row: Row, column: str, write: Callable[[float], str]) -> str:
     low, high = row[f"{column}_low"], row[f"{column}_high"]
     if low is None or write(low) == write(high):
-        return f"{write(row[column])} MW of ELCC"
-    return f"{write(row[column])} MW of ELCC (95% interval {write(low)} to {write(high)})"
+        return f"{write(row[column])} {IN_ELCC}"
+    return f"{write(row[column])} {IN_ELCC} (95% interval {write(low)} to {write(high)})"
 
 
 def _beside(row: Row, built: Row) -> str:
