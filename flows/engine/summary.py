@@ -11,11 +11,13 @@ from flows.scenarios.scenario import label
 from flows.steps.capacity_credit import STEP as CREDIT
 from flows.steps.capacity_credit_surface import IN_ELCC
 from flows.steps.catalogue import STEPS
+from flows.steps.expansion import STEP as EXPANSION
 from warehouse.database.connections import published_path
 from warehouse.database.scenarios import BASE
 from warehouse.queries.status import current_warnings
 from warehouse.tables import audit, notes, telling_measures
 from warehouse.tables.adequacy import adequacy
+from warehouse.tables.expansion import expansion_plan
 
 
 def summarise(run: Run, published: Path, report: Path | None) -> Summary:
@@ -92,11 +94,13 @@ def _scenarios(run: Run) -> list[str]:
 
 
 def _verdict(run: Run, scenario: str) -> list[str]:
-    """Whether it meets the standard, which is the first thing that capacity_credit says."""
-    if not run.store.rows(adequacy, scenario=scenario):
-        return []
-    found = run.store.rows(notes.findings, scenario=scenario, analysis=CREDIT.name, position=1)
-    return [row["sentence"] for row in found]
+    """Whether it meets the standard, and what to build: the first thing that each step says."""
+    return [
+        row["sentence"]
+        for step, table in ((CREDIT, adequacy), (EXPANSION, expansion_plan))
+        if run.store.rows(table, scenario=scenario)
+        for row in run.store.rows(notes.findings, scenario=scenario, analysis=step.name, position=1)
+    ]
 
 
 def _surface(run: Run, scenario: str) -> list[str]:

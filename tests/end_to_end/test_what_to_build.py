@@ -152,20 +152,25 @@ def test_a_night_with_nothing_new_reuses_it(study):
     assert query(study, sql) == [("reused",)]
 
 
-def test_it_runs_only_where_a_scenario_asks(tmp_path):
+def test_a_scenario_alone_asks_for_it_and_its_plan_is_simulated(tmp_path):
     scenario = """\
 scenarios:
   build:
     analyses:
-      expansion: {candidates: {battery: {store: {hours: 4}, cost_per_mw_year: 70000}}}
+      capacity_credit: {sequential: {trials: 20}}
+      expansion:
+        candidates:
+          battery: {store: {hours: 4}, cost_per_mw_year: 900000}
+          peaker: {unit: {capacity_mw: 200, forced_outage_rate: 0.01}, cost_per_mw_year: 80000}
 """
     folder = write_system(tmp_path, scenario)
-    refreshed(folder, "--only", "expansion")
-    assert query(folder, "SELECT scenario FROM audit.steps WHERE step = 'expansion'") == [
-        ("build",)
-    ]
-    # The 100 MW that are spare between the peaks cannot recharge it for 200 MW.
-    assert "No mix of the candidates" in said(folder, "build")
+    summary = " ".join(refreshed(folder, "--only", "expansion").split())
+    sql = "SELECT scenario FROM audit.steps WHERE step = 'expansion'"
+    assert query(folder, sql) == [("build",)]
+    # One unit leaves 4,380 × 0.01 loss hours, and two leave 4,380 × 0.01².
+    assert "To meet the standard of 3 loss hours a year, build 400 MW of peaker." in summary
+    for words in ("not proved to be the least", "confirms that the standard is met"):
+        assert words in said(folder, "build")
 
 
 @pytest.mark.parametrize(
