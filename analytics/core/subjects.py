@@ -16,6 +16,8 @@ from analytics.core.arrays import Floats
 
 AS_BUILT, HYDRO, NET_LOAD = "as_built", "hydro", "net_load"
 """Reserved: no asset or series has these names, nor those of the technologies."""
+CHEAPEST = "cheapest"
+"""The kind of the portfolio that `expansion` chooses, and its name unless that is taken."""
 TECHNOLOGIES = ("wind", "solar")
 """Those that make a part of `as_built`. Hydro assets make none, as `hydro` is the system's."""
 

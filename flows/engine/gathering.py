@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,7 @@ import polars as pl
 import sqlalchemy as sa
 
 from analytics.core.series import within
-from analytics.core.subjects import SUBJECTS_SCHEMA, built_subjects
+from analytics.core.subjects import CHEAPEST, SUBJECTS_SCHEMA, built_subjects
 from analytics.core.whole_months import before
 from analytics.portfolios.given import GIVEN, given_subjects
 from analytics.portfolios.settings import PortfolioSettings
@@ -22,6 +22,7 @@ from flows.engine.executor import threads_of
 from flows.engine.input_versions import Input, InputVersions, content
 from flows.engine.reach import Reach, long_run_reach
 from flows.engine.run import Run, code_checksum
+from flows.scenarios.cheapest import cheapest_subject
 from flows.scenarios.scenario import Scenario
 from flows.steps.catalogue import STEPS
 from flows.steps.contract import Inputs, Needs, Step
@@ -31,12 +32,13 @@ from warehouse.errors import SourceError
 from warehouse.store.reading import read_capacity_factors, read_series
 from warehouse.store.session import Row
 from warehouse.store.versions import last_changes, model_checksums
-from warehouse.tables import audit, inputs, notes, portfolios, power
+from warehouse.tables import audit, expansion, inputs, notes, portfolios, power
 
 _Frames = dict[str, pl.DataFrame]
 _POWER = "power"
 """The step that makes the capacity factors."""
-_PORTFOLIOS = "portfolios"
+_PORTFOLIOS, _EXPANSION = "portfolios", "expansion"
+_NOT_SOLVED = ["as_built", "technology", GIVEN, CHEAPEST]
 _IS_PORTFOLIO = pl.col("kind") != "asset"
 _GROWING = {
     power.asset_records: ["model_id", "end_utc", "hours", "filled_hours", "mean_capacity_factor"],
@@ -58,6 +60,8 @@ class Gatherer:
     """
     list_notes: list[tuple[str, str]] = field(default_factory=list)
     """The severity and the text of each remark on the unit lists, once they have been read."""
+    left_behind: set[str] = field(default_factory=set)
+    """The steps that failed in this run, or that --only put off."""
     _solved: _Frames = field(default_factory=dict)
     _model_checksums: dict[datetime, dict[int, int | None]] = field(default_factory=dict)
 
@@ -155,17 +159,28 @@ class Gatherer:
 
     def steps_behind(self, needs: Needs[Any]) -> set[str]:
         """The earlier steps whose results a step rests on."""
-        is_unused = needs.proposed_portfolios and self._solved_subjects().is_empty()
-        return earlier_steps(replace(needs, proposed_portfolios=False) if is_unused else needs)
+        proposers = {_PORTFOLIOS: self._solved_subjects, _EXPANSION: self._cheapest_subject}
+        idle = {name for name in _proposers(needs) if proposers[name]().is_empty()}
+        return _read_steps(needs) | (_proposers(needs) - idle)
 
     def subjects(self, needs: Needs[Any] | None = None) -> pl.DataFrame:
-        """Those that a step needs, or all. Only the solved ones depend on an earlier step."""
+        """Those that a step needs, or all. Only the proposed ones depend on an earlier step."""
         built = self._built_subjects
         if needs and not needs.reads_assets:
             return built.clear()
         if needs is None or needs.proposed_portfolios:
-            return pl.concat([built, *self._given_subjects, self._solved_subjects()])
-        return pl.concat([built, *self._given_subjects]) if needs.given_portfolios else built
+            proposed = [self._cheapest_subject(), self._solved_subjects()]
+            return pl.concat([built, *self._given_subjects, *proposed])
+        given = self._given_subjects if needs.given_portfolios else []
+        cheapest = [self._cheapest_subject()] if needs.cheapest_portfolio else []
+        return pl.concat([built, *given, *cheapest])
+
+    def _cheapest_subject(self) -> pl.DataFrame:
+        """An outdated plan proposes nothing: it may add to assets that have since changed."""
+        if _EXPANSION in self.left_behind or not self.scenario.asks_for(_EXPANSION):
+            return self._built_subjects.clear()
+        plan = self.run.store.frame(expansion.expansion, scenario=self.scenario.name)
+        return cheapest_subject(self.scenario, plan)
 
     def _solved_subjects(self) -> pl.DataFrame:
         store, name = self.run.store, self.scenario.name
@@ -175,9 +190,7 @@ class Gatherer:
             self._solved[version] = (
                 store.frame(portfolios.portfolio_weights, scenario=name)
                 .join(kinds, on="subject_id", maintain_order="left")
-                .filter(
-                    ~pl.col("kind").is_in(["as_built", "technology", GIVEN]), pl.col("share") > 0
-                )
+                .filter(~pl.col("kind").is_in(_NOT_SOLVED), pl.col("share") > 0)
                 .filter(pl.col("asset_id").is_in(self.scenario.asset_ids).all().over("subject_id"))
                 .select(SUBJECTS_SCHEMA.names())
             )
@@ -292,8 +305,17 @@ class Gatherer:
 
 def earlier_steps(needs: Needs[Any]) -> set[str]:
     """The steps that must have run before a step with these needs."""
-    implied = {_POWER: needs.capacity_factors, _PORTFOLIOS: needs.proposed_portfolios}
-    return {*_owners(needs.results), *needs.notes_of, *filter(implied.get, implied)}
+    return _read_steps(needs) | _proposers(needs)
+
+
+def _read_steps(needs: Needs[Any]) -> set[str]:
+    return {*_owners(needs.results), *needs.notes_of, *([_POWER] if needs.capacity_factors else [])}
+
+
+def _proposers(needs: Needs[Any]) -> set[str]:
+    if needs.proposed_portfolios:
+        return {_PORTFOLIOS, _EXPANSION}
+    return {_EXPANSION} if needs.cheapest_portfolio else set()
 
 
 def _recorded_part(series: pl.DataFrame, record: Row) -> pl.DataFrame:

@@ -207,6 +207,7 @@ class Runner:
 
     def _leave_behind(self, step: Step[Any], message: str, without_result: str) -> None:
         """Its last result stands, but no old verdict on a subject whose weights have changed."""
+        self.gatherer.left_behind.add(step.name)
         stored, current = self.stored(step), _weights_checksums(self.gatherer.subjects())
         changed = [
             row["subject_id"]

@@ -10,9 +10,9 @@ from flows.steps.scorecard import scorecard_of
 _NAMES = [
     "power",
     "system",
+    "expansion",
     "portfolios",
     "portfolio_tests",
-    "expansion",
     "ramps",
     "capacity_credit",
     "hedging",

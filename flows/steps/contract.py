@@ -37,7 +37,7 @@ class Needs(Generic[SettingsT]):
     given_portfolios: bool = False
     """Whether its subjects include the user's own portfolios."""
     proposed_portfolios: bool = False
-    """Whether they include those, and also the portfolios that the `portfolios` step solves."""
+    """Whether they include those, and all that the `portfolios` and `expansion` steps propose."""
     thermal_units: bool = False
     spares_units: bool = False
     """Whether it still has something to say where the unit list cannot be read."""
@@ -49,6 +49,8 @@ class Needs(Generic[SettingsT]):
     """The earlier steps whose notes it reads, as the result `notes`."""
     whole_years: bool = False
     """Whether it uses whole weather years alone, so that a new month need not disturb it."""
+    cheapest_portfolio: bool = False
+    """Whether its subjects include the one that `expansion` proposes, even without frontiers."""
 
     @property
     def reads_assets(self) -> bool:

@@ -7,6 +7,7 @@ import polars as pl
 
 from analytics.core.findings import ALL, Findings, NoAnswerError
 from analytics.core.settings import Settings
+from analytics.core.subjects import CHEAPEST
 from analytics.portfolios import PortfolioSettings, analyse_portfolios
 from analytics.portfolios.settings import FRONTIER_KINDS
 from analytics.ramps import RampSettings
@@ -52,6 +53,7 @@ def _needs(scenario: Scenario) -> Needs[PortfolioRequest]:
         series=series_behind(demand),
         capacity_factors=scenario.asset_ids,
         given_portfolios=True,
+        cheapest_portfolio=True,
     )
 
 
@@ -76,6 +78,7 @@ def _headlines(tables: Frames) -> list[str]:
     rows = tables["portfolios"].drop_nulls("ramp_volatility_pu")
     lines = [f"As built: {_size(row)}." for row in rows.filter(kind="as_built").to_dicts()]
     lines += [f"{row['subject_id']}: {_size(row)}." for row in rows.filter(kind="given").to_dicts()]
+    lines += [_cheapest(row, rows) for row in rows.filter(kind=CHEAPEST).to_dicts()]
     points = rows.filter(pl.col("kind").is_in(list(FRONTIER_KINDS.values())))
     points = points.with_columns(pl.col("penetration").cast(pl.Float64))
     for frontier in points.sort("penetration", "kind", "point").partition_by("penetration", "kind"):
@@ -84,6 +87,13 @@ def _headlines(tables: Frames) -> list[str]:
         calmest = f"; the calmest mix is {_size(last)}" if frontier.height > 1 else ""
         lines.append(f"For {target}: at least {_size(first)}{calmest}.")
     return lines
+
+
+def _cheapest(row: dict[str, Any], rows: pl.DataFrame) -> str:
+    lead = f"The portfolio {row['subject_id']} is the assets with what expansion adds"
+    if row["capacity_mw"] in rows.filter(kind="as_built")["capacity_mw"]:
+        return f"{lead}. It adds none, so that is the built mix."
+    return f"{lead} at assumed costs: {_size(row)}."
 
 
 def spoken_target(share: float | None) -> str:

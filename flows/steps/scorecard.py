@@ -8,7 +8,7 @@ import polars as pl
 
 from analytics.core.findings import Findings
 from analytics.core.settings import Settings
-from analytics.core.subjects import AS_BUILT
+from analytics.core.subjects import AS_BUILT, CHEAPEST
 from analytics.scorecard.analysis import join_verdicts
 from analytics.scorecard.verdicts import Verdict, mean_by_subject
 from flows.messages.wording import spoken
@@ -80,9 +80,11 @@ def _headlines(tables: Frames) -> list[str]:
             f"Of {len(compared)} portfolios, {compared.sum() or 'none'} can be beaten by another "
             "on every count at once (Pareto dominance, kappa and market figures aside)."
         )
-    own = card.filter(card["kind"].is_in([AS_BUILT, "given"]))
+    own = card.filter(card["kind"].is_in([AS_BUILT, "given", CHEAPEST]))
+    cheapest = card.filter(kind=CHEAPEST)["subject_id"]
     for row in beaten.join(own, on="subject_id", how="semi").sort("subject_id").head(3).to_dicts():
-        lines.append(f"{row['beaten_by']} beats {spoken(row['subject_id'])}.")
+        cost = ", cost aside" if row["subject_id"] in cheapest else ""
+        lines.append(f"{row['beaten_by']} beats {spoken(row['subject_id'])}{cost}.")
     if lacking := [column.name for column in card if column.null_count() == card.height]:
         lines.append(f"No portfolio has {', '.join(lacking)}: results.notes says why.")
     return lines

@@ -8,7 +8,7 @@ SELECT
         AS capture_rate,
     currency
 FROM bi.market_revenue
-WHERE subject_kind IN ('as_built', 'given', 'asset')
+WHERE subject_kind IN ('as_built', 'given', 'cheapest', 'asset')
 GROUP BY scenario, subject_id, year, currency
 HAVING sum(energy_mwh) > 0
 ORDER BY scenario <> 'base', scenario, subject_id <> 'as_built', subject_id, year;

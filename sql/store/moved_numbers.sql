@@ -43,7 +43,7 @@ moved AS (
             WHEN subject_id IN ('system', 'net_load') OR table_name = 'complementarity' THEN 1
             WHEN subject_id = 'as_built' THEN 2
             WHEN subject_id IN ('wind', 'solar', 'hydro') THEN 3
-            WHEN subject_id IN (SELECT subject_id FROM history.portfolios WHERE kind = 'given') THEN 4
+            WHEN subject_id IN (SELECT subject_id FROM history.portfolios WHERE kind IN ('given', 'cheapest')) THEN 4
             WHEN table_name IN ('regional_adequacy', 'reservoir_operation', 'link_congestion') THEN 4
             WHEN table_name = 'expansion' THEN 4
             ELSE 5

@@ -29,8 +29,8 @@ def frontier_line(points: pl.DataFrame, index: int, name: str, unit: str) -> Spe
 
 
 def own_dots(portfolios: pl.DataFrame, unit: str) -> list[Spec]:
-    """What is built and what the study names, each with its name beside it."""
-    own = portfolios.filter(pl.col("kind").is_in(["as_built", "given"])).drop_nulls("y")
+    """What is built, named or cheapest, each with its name beside it."""
+    own = portfolios.filter(pl.col("kind").is_in(["as_built", "given", "cheapest"])).drop_nulls("y")
     trace = dots(own, "Own portfolios", unit)
     named = {
         "mode": "markers+text",

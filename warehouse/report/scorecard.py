@@ -20,7 +20,8 @@ _PORTFOLIOS = """
     LEFT JOIN results.portfolios AS p USING (scenario, subject_id)
     LEFT JOIN results.beaten_portfolios AS b USING (scenario, subject_id)
     WHERE scenario = $scenario
-    ORDER BY s.kind <> 'as_built', s.kind <> 'given', s.kind, penetration, point, subject_id"""
+    ORDER BY s.kind <> 'as_built', s.kind <> 'given', s.kind <> 'cheapest', s.kind,
+        penetration, point, subject_id"""
 
 _RETURN_PERIODS = """
     SELECT DISTINCT return_period_years FROM bi.extreme_ramps
@@ -105,6 +106,8 @@ def _cells(values: pl.Series) -> list[str]:
 
 
 def _names(row: Row) -> tuple[str, str]:
+    if row["kind"] == "cheapest":
+        return "Expansion, at assumed costs", "Cheapest mix"
     if row["point"] is None:
         return "Built and named portfolios", subject_name(row["subject_id"])
     ends = {row["points"]: "Calmest", 1: "Least capacity"}

@@ -5,12 +5,13 @@ import sqlalchemy as sa
 from warehouse.store.session import Store
 from warehouse.tables.outlook_nights import energy_nights, storage_nights
 
-# A frontier's point is another mix whenever it is solved again. Most rows of a large study are
+# A proposed portfolio is another mix whenever it is solved again. Most rows of a large study are
 # single assets' later periods, which hardly move from night to night.
 _WORTH_KEEPING = """
     NOT EXISTS (
         FROM results.portfolios AS p
-        WHERE p.scenario = r.scenario AND p.subject_id = r.subject_id AND p.kind LIKE '%frontier'
+        WHERE p.scenario = r.scenario AND p.subject_id = r.subject_id
+            AND (p.kind LIKE '%frontier' OR p.kind = 'cheapest')
     ) AND (
         period_start <= as_of OR budget_mwh IS NOT NULL
         OR NOT EXISTS (

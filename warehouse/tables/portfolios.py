@@ -6,12 +6,13 @@ from warehouse.tables.roles import KeyFigures, Roles, Score
 
 portfolios = result_table(
     "portfolios",
-    "A row a portfolio: what is built, what the study names, and each point of the frontiers.",
+    "A row a portfolio: what is built, what is named or proposed, and each frontier's points.",
     subject_key(),
     column(
         "kind",
         TEXT,
-        "as_built, technology (its wind or solar part), given, ramp_frontier, output_frontier, "
+        "as_built, technology (its wind or solar part), given, cheapest (what is built, with the "
+        "assets that expansion adds), ramp_frontier, output_frontier, "
         "net_load_frontier or cvar_frontier.",
     ),
     column(

@@ -10,7 +10,7 @@ portfolio_scorecard = result_table(
     "A row for the as-built mix, each named portfolio and each frontier point. Each NULL has its "
     "reason in results.notes, under the analysis scorecard and the code no_ and the column's name.",
     subject_key(),
-    column("kind", TEXT, "as_built, given or the frontier, as in results.portfolios."),
+    column("kind", TEXT, "as_built, given, cheapest or the frontier, as in results.portfolios."),
     column("capacity_mw", NUMBER, "Installed capacity.", "MW"),
     *(
         column(score.name, NUMBER, score.comment, source.columns[score.source].info["unit"])
