@@ -44,7 +44,7 @@ def run(assets=ASSETS, units=UNITS, analysis=None, demand="load", **system):
 
 def test_frames_have_the_declared_columns_and_make_the_headlines():
     two_sites = ASSETS.with_columns(capacity_mw=50.0)
-    quick = CapacityCreditSettings(sequential={"trials": 2}, seasons={})
+    quick = CapacityCreditSettings(sequential={"trials": 2}, seasons={}, surface={"storage_mw": 0})
     tables = run(hydro=HYDRO, analysis=CapacityCreditSettings(sequential=False))
     regions = {"town": {"demand": "load"}, "hills": {"hydro": HYDRO}}
     links = {"tie": {"from": "hills", "to": "town", "capacity_mw": 20}}

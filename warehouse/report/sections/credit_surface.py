@@ -10,8 +10,7 @@ from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Spec
 from warehouse.report.style import BLUE, GREEN, ORANGE, PURPLE, RED, SKY, axis
 
-_CUTS = (("solar", "storage", "wind"), ("wind", "storage", "solar"), ("storage", "solar", "wind"))
-"""The resource along the axis, the one that has a line a total, and the one that stays as built."""
+_RESOURCES = ("solar", "wind", "storage")
 _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY)
 
 
@@ -20,15 +19,21 @@ def surface_charts(results: Results) -> Iterator[Chart]:
         "FROM results.credit_surface WHERE scenario = $scenario "
         "ORDER BY wind_mw, solar_mw, storage_mw"
     )
+    grown = [name for name in _RESOURCES if rows[f"{name}_mw"].n_unique() > 1]
     for built in rows.filter("is_as_built").to_dicts():
-        grown = [cut for cut in _CUTS if rows[f"{cut[0]}_mw"].n_unique() > 1]
-        for along, beside, fixed in grown:
-            cut = rows.filter(pl.col(f"{fixed}_mw") == built[f"{fixed}_mw"])
-            yield _marginal(cut, along, beside, fixed, built)
+        for along in grown:
+            yield _marginal(*_cut(rows, along, grown, built), built)
         if grown:
-            along, beside, fixed = grown[0]
-            cut = rows.filter(pl.col(f"{fixed}_mw") == built[f"{fixed}_mw"])
-            yield _total(cut, along, beside, fixed, built)
+            yield _total(*_cut(rows, grown[0], grown, built), built)
+
+
+def _cut(
+    rows: pl.DataFrame, along: str, grown: list[str], built: dict[str, Any]
+) -> tuple[pl.DataFrame, str, str, str]:
+    """One other resource has a line for each of its totals, and the last stays as built."""
+    others = [name for name in ("storage", "solar", "wind") if name != along]
+    beside, fixed = sorted(others, key=lambda name: name not in grown)
+    return rows.filter(pl.col(f"{fixed}_mw") == built[f"{fixed}_mw"]), along, beside, fixed
 
 
 def _marginal(
