@@ -111,8 +111,9 @@ def _fresh_draws(plan: Row) -> Iterator[str]:
     if not plan["meets_standard"]:
         verdict = "misses the standard: raise sequential.trials"
     elif plan[fresh] + 2 * (plan[f"{fresh}_se"] or 0) > plan["standard_value"]:
-        verdict = "is at the standard, within two standard errors"
-    yield f"Fresh outage draws give {_risk(plan, 'fresh_')}, which {verdict}."
+        verdict = "is within two standard errors of the standard"
+    unit = " (standard error)" if plan[f"{fresh}_se"] else ""
+    yield f"Fresh outage draws give {_risk(plan, 'fresh_')}{unit}, which {verdict}."
 
 
 def _already_met(plan: Row, built: list[Row]) -> Iterator[str]:
