@@ -109,7 +109,7 @@ def light_study(light_once, tmp_path):
 def demo_study(tmp_path_factory):
     """The demo, refreshed once for all workers, so a test must copy it before changing it.
 
-    Its scenarios are base and no_battery. What the command printed is in `../demo.log`.
+    Its scenarios are base, no_battery and no_nuclear. What it printed is in `../demo.log`.
     """
     from tests.support.studies import tailrace
 

@@ -3,6 +3,7 @@
 name: europe
 timezone: UTC
 seed: 1
+currency: EUR
 
 sources:
   - file: ${TAILRACE_DATA}/europe/demand/demand_2025_{zone}.csv.gz
@@ -151,3 +152,25 @@ analyses:
     standard: {loss_hours_per_year: 3}
     seasons: {}
     sequential: {trials: 12}   # two passes; raise it for smaller errors
+
+scenarios:
+  # Without German coal and lignite, or Polish lignite: the cheapest way to one loss hour a year.
+  coal_exit:
+    system:
+      regions:
+        germany: {retire: [lignite, coal]}
+        poland: {retire: [lignite]}
+    analyses:
+      capacity_credit:
+        standard: {loss_hours_per_year: 1}
+        # Wind as built, with and without 50 GW more solar, and with and without the stores.
+        surface: {wind_mw: [234796], solar_mw: [312814], storage_mw: [0]}
+      expansion:
+        candidates:   # every cost is an assumption: EUR a year for one MW, less what its energy earns
+          german_offshore: {asset: germany_offshore, cost_per_mw_year: 30000, max_mw: 10000}
+          german_battery: {store: {hours: 4}, region: germany, cost_per_mw_year: 60000}
+          german_gas:
+            unit: {capacity_mw: 400, forced_outage_rate: 0.05, mttr_hours: 24}
+            region: germany
+            cost_per_mw_year: 80000
+          nordic_cable: {link: germany_scandinavia_ac, cost_per_mw_year: 50000, max_mw: 2000}

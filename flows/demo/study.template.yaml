@@ -105,3 +105,26 @@ $budget
 # `tailrace diff --scenario no_battery` shows what moves.
 scenarios:
   no_battery: {system: {stores: {battery: null}}}
+  # Without its nuclear units the system misses its standard. What is the cheapest way back?
+  no_nuclear:
+    system: {retire: [nuclear]}
+    analyses:
+      expansion:
+        candidates:   # every cost is an assumption: GBP a year for one MW, less what its energy earns
+          offshore: {asset: north_bank, cost_per_mw_year: 9000}
+          more_sun: {asset: sun_vale, cost_per_mw_year: 12000}
+          new_battery: {store: {hours: 4}, cost_per_mw_year: 45000, max_mw: 600}
+          peaker: {unit: {capacity_mw: 100, forced_outage_rate: 0.09, mttr_hours: 24}, cost_per_mw_year: 70000}
+      capacity_credit:
+        standard: {unserved_mwh_per_year: 1000}
+        sequential: {trials: 48}   # a quick, rough look; the default is 1,000
+        sensitivities: {penetrations: []}
+        # What is the next MW of solar worth, with and without batteries?
+        surface: {wind_mw: [2600], solar_mw: [2800], storage_mw: [0]}
+      # The rest is cut short to keep the demo quick.
+      portfolios: {penetrations: [0.2], points: 2, out_of_sample: false}
+      hedging: false
+      complementarity: false
+      inflow_risk: false
+      outlook: false
+      cash_flow: false

@@ -7,6 +7,7 @@ from analytics.adequacy.methods.model import SEQUENTIAL
 from analytics.core.findings import ALL, Findings
 from analytics.core.settings import Settings
 from analytics.expansion import ExpansionSettings, analyse_expansion
+from analytics.expansion.subject import cheapest_portfolio
 from flows.scenarios.scenario import Scenario
 from flows.steps.capacity_credit_plant import plant_rows
 from flows.steps.contract import Inputs, Needs, Step, UnsupportedError
@@ -69,6 +70,9 @@ def _run(inputs: Inputs[ExpansionRequest]) -> Findings:
         if "currency" in table.columns:
             rows = findings[table.name]
             findings.tables[table.name] = rows.with_columns(currency=pl.lit(request.currency))
+    if cheapest_portfolio(inputs.assets, request.analysis.candidates, findings[_NAME]).is_empty():
+        message = "No wind or solar is built or added, so there is no portfolio cheapest to judge."
+        findings.note(ALL, "no_cheapest_portfolio", message, "info")
     is_simulated = findings[expansion_plan.name]["method"][0] == SEQUENTIAL
     if is_simulated and plant_rows(system)["conserves_water"].any():
         message = (

@@ -21,6 +21,18 @@ def test_the_demo_is_less_reliable_without_its_battery(demo_study):
     assert loss_hours["no_battery"] > loss_hours["base"]
 
 
+def test_without_nuclear_the_demo_finds_a_mix_that_stands_beside_the_calmest(demo_study):
+    sql = """SELECT scenario, before_unserved_mwh_per_year > 1000, meets_standard, currency
+        FROM results.expansion_plan"""
+    assert query(demo_study, sql) == [("no_nuclear", True, True, "GBP")]
+    sql = """SELECT DISTINCT kind FROM results.portfolio_scorecard
+        WHERE scenario = 'no_nuclear' AND is_beaten IS NOT NULL"""
+    assert {("cheapest",), ("ramp_frontier",)} <= set(query(demo_study, sql))
+    assert query(demo_study, "SELECT DISTINCT scenario FROM results.credit_surface") == [
+        ("no_nuclear",)
+    ]
+
+
 def test_the_next_day_is_a_real_night(demo_study, tmp_path):
     folder = shutil.copytree(demo_study, tmp_path / "demo")
     edit_study(folder, "2025-01: 960000", "2025-01: 123000")

@@ -5,7 +5,7 @@ import shutil
 import polars as pl
 import pytest
 
-from tests.support.studies import ROOT, edit_study, query, refreshed
+from tests.support.studies import ROOT, drop_scenario, edit_study, query, refreshed
 
 EUROPE = ROOT / "examples" / "europe"
 ONE_YEAR = "    where: {climatic_year: 2010}\n"
@@ -21,6 +21,7 @@ def copy_of(tmp_path, data_dir, monkeypatch):
 def test_without_the_rankine_units_only_the_north_island_goes_short(copy_of):
     folder = copy_of(ROOT / "examples" / "new-zealand" / "two-islands")
     edit_study(folder, "seasons: {}", "seasons: {}, resamples: 0, sequential: {trials: 400}")
+    drop_scenario(folder, "tight")
     refreshed(folder)
     sql = """SELECT scenario, region_id, loss_hours_per_year, loss_hours_per_year_se
         FROM results.regional_adequacy"""
@@ -44,6 +45,7 @@ def test_europe_has_every_zone_and_each_inflow_in_its_own_unit(copy_of):
     edit_study(folder, "sequential: {trials: 12}", "resamples: 0\n    sequential: {trials: 2}")
     edit_study(folder, "{zone}.csv.gz\n    series", "{zone}.csv.gz\n" + ONE_YEAR + "    series")
     edit_study(folder, "italy, scandinavia]}", "italy, scandinavia], climatic_year: 2010}")
+    drop_scenario(folder, "coal_exit")
     refreshed(folder)
     assert query(folder, "SELECT count(*) FROM results.regional_adequacy") == [(7,)]
     assert query(folder, "SELECT method, years_used FROM results.adequacy") == [("sequential", 1)]

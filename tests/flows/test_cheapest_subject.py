@@ -12,6 +12,7 @@ from flows.dry_run import dry_run
 from flows.steps.catalogue import STEPS
 from tests.support.studies import (
     SMALL_STUDY,
+    add_to_study,
     edit_study,
     last_steps,
     query,
@@ -49,7 +50,9 @@ def planned(tmp_path_factory):
 
 @pytest.fixture
 def study(planned, tmp_path):
-    return shutil.copytree(planned, tmp_path / "study")
+    folder = shutil.copytree(planned, tmp_path / "study")
+    add_to_study(folder, "report: false\n")
+    return folder
 
 
 def judged_in(folder, name="cheapest"):
@@ -121,6 +124,15 @@ def test_a_portfolio_of_the_study_keeps_the_name(study):
     refreshed(study, "--only", "portfolios")
     assert weights(study) == {"west": 70}
     assert weights(study, "cheapest_2") == pytest.approx({"east": 150, "west": 200})
+
+
+def test_a_plan_without_wind_or_solar_has_no_portfolio_and_says_so(study):
+    edit_study(study, "max_mw: 50", "max_mw: 0")
+    for built in ("capacity_mw: 100,", "capacity_mw: 200,"):
+        edit_study(study, built, "capacity_mw: 0,")
+    refreshed(study, "--only", "expansion")
+    assert judged_in(study) == []
+    assert query(study, "FROM results.notes WHERE code = 'no_cheapest_portfolio'")
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,8 @@ def test_the_scorecard_and_the_scenarios_show_the_stored_numbers(demo_study):
     )
     [(base,), (other,)] = query(
         demo_study,
-        "SELECT firm_margin_mw FROM results.adequacy WHERE is_leading ORDER BY scenario",
+        """SELECT firm_margin_mw FROM results.adequacy
+        WHERE is_leading AND scenario IN ('base', 'no_battery') ORDER BY scenario""",
     )
 
     row = f"As built {capacity:,.0f} {p50 / 1e3:,.0f} {p90 / 1e3:,.0f} {100 * volatility:.2f}"

@@ -42,13 +42,13 @@ def reasons(folder, subject_id="as_built"):
         folder,
         """SELECT subject_id, 'no_' || name FROM (
             SELECT subject_id, COLUMNS(* EXCLUDE (subject_id)) IS NULL AS '\\0'
-            FROM results.portfolio_scorecard
+            FROM results.portfolio_scorecard WHERE scenario = 'base'
         ) UNPIVOT (is_null FOR name IN (COLUMNS(* EXCLUDE (subject_id)))) WHERE is_null""",
     )
     notes = query(
         folder,
         """SELECT subject_id, code, message FROM results.notes
-        WHERE analysis = 'scorecard' AND subject_id <> 'all'""",
+        WHERE scenario = 'base' AND analysis = 'scorecard' AND subject_id <> 'all'""",
     )
     assert set(nulls) == {row[:2] for row in notes}
     return {code[3:]: message for one, code, message in notes if one == subject_id}
@@ -62,7 +62,7 @@ def check_full_scorecard(folder, lacking=()):
     assert set(reasons(folder)) == set(lacking)
     mixed = query(
         folder,
-        """FROM results.portfolio_scorecard WHERE subject_id IN (
+        """FROM results.portfolio_scorecard WHERE scenario = 'base' AND subject_id IN (
             SELECT subject_id FROM results.portfolio_weights JOIN inputs.assets USING (asset_id)
             GROUP BY 1 HAVING count(DISTINCT technology) = 2)""",
     )

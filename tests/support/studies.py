@@ -13,6 +13,7 @@ import duckdb
 import numpy as np
 import polars as pl
 import pytest
+import yaml
 from scipy.signal import lfilter
 
 from flows.cli import main
@@ -53,6 +54,13 @@ def edit_study(folder, old, new):
     text = (folder / "study.yaml").read_text(encoding="utf-8")
     assert old in text
     write_study(folder, text.replace(old, new))
+
+
+def drop_scenario(folder, name):
+    """Take a scenario out of a study whose text is not edited afterwards."""
+    study = yaml.safe_load((folder / "study.yaml").read_text(encoding="utf-8"))
+    del study["scenarios"][name]
+    write_study(folder, yaml.safe_dump(study, sort_keys=False))
 
 
 def write_hours(path, start="2020-01-01", **columns):

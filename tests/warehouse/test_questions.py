@@ -218,7 +218,7 @@ def test_provenance(read):
 
 
 def test_scenarios(demo_study):
-    answer = records(demo_study, "scenarios")
+    answer = where(records(demo_study, "scenarios"), scenario="no_battery")
     sql = "SELECT scenario, firm_margin_mw FROM results.adequacy WHERE is_leading"
     margins = dict(query(demo_study, sql))
     change = one(answer, measure="firm_margin_mw")["change"]

@@ -3,6 +3,7 @@
 name: new-zealand-two-islands
 timezone: UTC+12   # the files keep one clock all year
 seed: 1
+currency: NZD
 
 sources:
   - file: ${TAILRACE_DATA}/new-zealand/two-islands/demand-and-wind-2023.csv
@@ -49,3 +50,21 @@ analyses:
 
 scenarios:
   no_rankine: {system: {retire: [rankine]}}
+  # The same retirement under a tight standard: what is the cheapest way to meet it?
+  tight:
+    system: {retire: [rankine]}
+    analyses:
+      outlook: false
+      capacity_credit:
+        standard: {loss_hours_per_year: 0.1}
+        sequential: {trials: 400}
+        surface: true
+      expansion:
+        candidates:   # every cost is an assumption: NZD a year for one MW, less what its energy earns
+          more_wind: {asset: north_wind, cost_per_mw_year: 25000, max_mw: 2000}
+          battery: {store: {hours: 2}, region: north, cost_per_mw_year: 110000}
+          peaker:
+            unit: {capacity_mw: 50, forced_outage_rate: 0.06, mttr_hours: 24}
+            region: north
+            cost_per_mw_year: 150000
+          cable: {link: hvdc, cost_per_mw_year: 90000, max_mw: 160}
