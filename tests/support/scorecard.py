@@ -64,7 +64,8 @@ def check_full_scorecard(folder, lacking=()):
         folder,
         """FROM results.portfolio_scorecard WHERE scenario = 'base' AND subject_id IN (
             SELECT subject_id FROM results.portfolio_weights JOIN inputs.assets USING (asset_id)
-            GROUP BY 1 HAVING count(DISTINCT technology) = 2)""",
+            WHERE portfolio_weights.scenario = 'base' GROUP BY 1
+            HAVING count(DISTINCT technology) = 2)""",
     )
     assert {"as_built", "given", "ramp_frontier"} <= {value for row in mixed for value in row}
     assert [row for row in mixed if row.count(None) != len(lacking)] == []
