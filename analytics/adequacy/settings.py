@@ -146,11 +146,11 @@ class SurfaceSettings(Switchable):
     enabled: bool = True
     """`surface: true` and `surface: false` are short for this."""
     wind_mw: Totals | None = None
-    """Default: none, what is built, and a round step more of about an eighth of peak demand."""
+    """Default: what is built, and a round step more of about an eighth of peak demand."""
     solar_mw: Totals | None = None
     """Default: as for wind."""
     storage_mw: Totals | None = None
-    """The power of all stores together. Default: as for wind."""
+    """The power of all stores together. Default: as for wind, and none."""
     storage_hours: float | None = Field(default=None, gt=0)
     """Where no store is built, how long the assumed one lasts at full power. Default: 4."""
     storage_region: str | None = None

@@ -74,7 +74,10 @@ def _headlines(run: Run) -> dict[str, list[str]]:
     stale = {
         row["analysis"] for row in run.store.rows(audit.analyses, scenario=BASE, status="stale")
     }
-    sentences: dict[str, list[str]] = {step.name: [] for step in STEPS}
+    # The plan is made early, for others to judge, but is read after the verdict that calls for it.
+    names = [step.name for step in STEPS if step is not EXPANSION]
+    names.insert(names.index(CREDIT.name) + 1, EXPANSION.name)
+    sentences: dict[str, list[str]] = {name: [] for name in names}
     for row in run.store.rows(notes.findings, scenario=BASE):
         sentences[row["analysis"]].append(row["sentence"])
     return {

@@ -85,11 +85,11 @@ def _stores(built: Row) -> str:
 
 def _remarks(name: str, cases: list[Row], tables: Frames) -> str:
     first, remarks = cases[0], ""
-    if first["method"] == EXACT:
+    if not tables[credit_surface.name]["is_leading"].all():
+        remarks = "; what storage adds is simulated"
+    elif first["method"] == EXACT:
         if first["storage_hours"] or tables[system_plant.name]["energy_mwh"].sum():
             remarks = ", on the paper's fixed schedule, which answers no outage"
-    elif not first["is_leading"]:
-        remarks = "; this is simulated, unlike the exact credits"
     elif tables[system_plant.name]["conserves_water"].any():
         remarks = ", if water is conserved"
     is_over = any(_share(name, row) > _CLEARLY_OVER for row in cases)

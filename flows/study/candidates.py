@@ -1,4 +1,4 @@
-"""Checks that each candidate of `analyses.expansion` has a place in the study's system."""
+"""Checks that each candidate, and the credit surface's store, has a place in the system."""
 
 from collections.abc import Iterator, Mapping
 
@@ -30,6 +30,15 @@ def candidate_problems(
         for key, problem in problems.items():
             if problem:
                 yield document.describe((*_KEYS, name, key), problem)
+
+
+def surface_problems(study: StudyFile, document: Document) -> Iterator[str]:
+    credit = study.analyses.capacity_credit if study.analyses else None
+    region, regions = credit and credit.surface.storage_region, study.system.regions
+    if region and region not in regions:
+        cure = suggestion(region, regions) if regions else "The system has none: take it out."
+        keys = ("analyses", "capacity_credit", "surface", "storage_region")
+        yield document.describe(keys, f"{region} is not among system.regions. {cure}")
 
 
 def _asset_problem(

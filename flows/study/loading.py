@@ -21,7 +21,7 @@ from flows.study import names
 from flows.study.asset_table import read_asset_table
 from flows.study.book_checks import book_problems
 from flows.study.budgets import budget_problems
-from flows.study.candidates import candidate_problems
+from flows.study.candidates import candidate_problems, surface_problems
 from flows.study.contract_table import read_contract_table
 from flows.study.document import Document, KeyPath, read_document
 from flows.study.groups import group_problems
@@ -259,6 +259,7 @@ def _problems(study: Study) -> list[str]:
         *names.unknown_assets(file, document, assets),
         *budget_problems(file, document, assets),
         *candidate_problems(file, document, assets),
+        *surface_problems(file, document),
         *names.given_problems(file, document, list(assets), study.declared_quantities),
         *subject_problems(file, document, assets, study.declared_quantities),
         *group_problems(file, document, assets, study.declared_quantities),

@@ -190,3 +190,9 @@ def test_a_mistaken_candidate_is_told_with_its_line(tmp_path, candidate, problem
     with pytest.raises(StudyError, match=r"line 12, analyses\.expansion\.candidates\.new") as error:
         load_study(write_study(tmp_path, REGIONS % candidate))
     assert problem in str(error.value)
+
+
+def test_an_unknown_region_for_the_surface_is_told_with_its_line(tmp_path):
+    text = REGIONS % "asset: ridge" + "  capacity_credit: {surface: {storage_region: nort}}\n"
+    with pytest.raises(StudyError, match=r"line 13, .*storage_region.*Did you mean north\?"):
+        load_study(write_study(tmp_path, text))

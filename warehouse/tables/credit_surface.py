@@ -49,11 +49,16 @@ credit_surface = result_table(
     *_more_of("storage"),
     column("storage_hours", NUMBER, "The energy of the stores over their power.", "h"),
     column("storage_region_id", TEXT, "The stores' region, where they are all in one of several."),
-    column("method", TEXT, "exact or sequential. One method gives the whole surface."),
+    column(
+        "method",
+        TEXT,
+        "exact or sequential. Where the exact method leads, what an assumed store adds to it is "
+        "simulated, as are storage's credits in the exact rows.",
+    ),
     column(
         "is_leading",
         BOOLEAN,
-        "Whether that is the method that leads in capacity_credit. False where only the surface's "
+        "Whether that is the method that leads in capacity_credit. False at the points whose "
         "assumed store calls for the simulation.",
     ),
     roles=Roles(leads="is_as_built", in_bi=True),

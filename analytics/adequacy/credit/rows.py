@@ -76,7 +76,11 @@ def credit_rows(
     for key, (with_it, without) in sides.items():
         capacity_mw, credit = pairs[key].capacity_mw, credit_between(model, with_it, without)
         dry = sides.get(key._replace(with_hydro=False)) if key.with_hydro else None
-        owed = with_interval(model, _less(credit, _less(*dry))) if dry else (None, None, None)
+        owed = (
+            with_interval(model, difference(credit, difference(*dry)))
+            if dry
+            else (None, None, None)
+        )
         fleets_mw = with_it.whole_units_mw, without.whole_units_mw
         rows.append((*key, capacity_mw, *with_interval(model, credit), *owed, *fleets_mw))
         if fleets_mw[0] == 0:
@@ -98,12 +102,12 @@ def marginal_increment_mw(model: AdequacyModel) -> float:
 
 
 def credit_between(model: AdequacyModel, with_it: Capability, without: Capability) -> Capability:
-    credit = _less(with_it, without)
+    credit = difference(with_it, without)
     noise_mw = _SIMULATED_NOISE * model.record.peak_demand_mw * (model.method != EXACT)
     return credit._replace(mw=0.0) if -noise_mw < credit.mw < 0 else credit
 
 
-def _less(first: Capability, second: Capability) -> Capability:
+def difference(first: Capability, second: Capability) -> Capability:
     resampled_mw: Floats | None = None
     if first.resampled_mw is not None and second.resampled_mw is not None:
         resampled_mw = first.resampled_mw - second.resampled_mw

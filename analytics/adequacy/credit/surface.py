@@ -1,15 +1,14 @@
 """The total and marginal ELCC over a grid of wind, solar and storage, with the real fleet."""
 
-from collections.abc import Mapping
 from itertools import product
 
 import polars as pl
 
-from analytics.adequacy.credit.rows import credit_between, marginal_increment_mw, with_interval
+from analytics.adequacy.credit.rows import marginal_increment_mw
 from analytics.adequacy.credit.surface_axes import Axis, site_axis, store_axis, with_unbuilt_store
+from analytics.adequacy.credit.surface_margins import ASPECT, AnchoredMargins, Margins, Point
 from analytics.adequacy.methods.exact.model import ExactModel
-from analytics.adequacy.methods.model import ELCC, EXACT, AdequacyModel, Aspect, Capability
-from analytics.adequacy.settings import WHOLE_YEAR
+from analytics.adequacy.methods.model import EXACT, AdequacyModel
 from analytics.adequacy.system.mix import Mix
 from analytics.adequacy.system.record import Record
 from analytics.core.findings import ALL, Findings, NoAnswerError
@@ -17,11 +16,7 @@ from analytics.core.uncertainty import ENDS
 
 _RESOURCES = ("wind", "solar", "storage")
 _NOTHING = (0.0, 0.0, 0.0)
-_ASPECT = Aspect(ELCC, WHOLE_YEAR)
 _CLEARLY_NEGATIVE = -0.01
-
-Point = tuple[float, ...]
-"""The total MW of each resource."""
 
 
 def add_surface(
@@ -41,18 +36,19 @@ def add_surface(
             site_axis("solar", asked.solar_mw, model.record, subjects, assets, findings),
             store_axis(asked.storage_mw, model.record),
         )
-        margins = _margins(model, axes)
+        margins = _margins(leading, model, axes)
     except NoAnswerError as reason:
         findings.note(ALL, reason.code, f"There is no credit surface. {reason}")
         return
     rows = pl.DataFrame(
         [_row(model, axes, point, margins) for point in _grid(axes)], infer_schema_length=None
     )
+    method = pl.when(storage_mw=0).then(pl.lit(leading.method)).otherwise(pl.lit(model.method))
     findings.tables["credit_surface"] = rows.with_columns(
         pl.col(pl.Null).cast(pl.Float64),
         *_storage_columns(model.record),
-        method=pl.lit(model.method),
-        is_leading=pl.lit(model.method == leading.method),
+        method=method,
+        is_leading=method == leading.method,
     )
     _note_negative(findings["credit_surface"], findings)
 
@@ -60,7 +56,7 @@ def add_surface(
 def _model(leading: AdequacyModel, seed: int, threads: int, findings: Findings) -> AdequacyModel:
     """The leading model, unless the grid needs a store that the system lacks."""
     record, settings, asked = leading.record, leading.settings, leading.settings.surface
-    if _ASPECT not in leading.aspects:
+    if ASPECT not in leading.aspects:
         raise NoAnswerError(
             "no_fleet_for_surface", "ELCC needs the real fleet: list it in system.thermal_units."
         )
@@ -89,8 +85,8 @@ def _model(leading: AdequacyModel, seed: int, threads: int, findings: Findings) 
         return ExactModel(record, settings, seed, threads)
     if leading.method == EXACT:
         message = (
-            "A store needs the simulation, so the whole credit surface is simulated, and differs a "
-            "little from the exact credits that lead. `storage_mw: [0]` makes it exact."
+            "A store needs the simulation. So the credit surface is exact without storage, and "
+            "what storage adds to that is simulated."
         )
         findings.note(ALL, "surface_simulated", message, "info")
     from analytics.adequacy.methods.sequential.model import SequentialModel  # imports numba
@@ -106,7 +102,7 @@ def _moved(point: Point, place: int, total_mw: float) -> Point:
     return (*point[:place], total_mw, *point[place + 1 :])
 
 
-def _margins(model: AdequacyModel, axes: tuple[Axis, ...]) -> dict[Point, Capability]:
+def _margins(leading: AdequacyModel, model: AdequacyModel, axes: tuple[Axis, ...]) -> Margins:
     """The firm margin at each point, and a little further along each axis. Each is found once."""
     increment_mw, grid = marginal_increment_mw(model), _grid(axes)
     further = [
@@ -116,8 +112,9 @@ def _margins(model: AdequacyModel, axes: tuple[Axis, ...]) -> dict[Point, Capabi
         if axis.members
     ]
     mixes = {point: _mix(model.record, axes, point) for point in (_NOTHING, *grid, *further)}
-    found = model.capabilities({mix: [_ASPECT] for mix in mixes.values()})
-    return {point: found[mix][_ASPECT] for point, mix in mixes.items()}
+    if model.method == leading.method:
+        return Margins(model, mixes)
+    return AnchoredMargins(leading, model, mixes)
 
 
 def _mix(record: Record, axes: tuple[Axis, ...], point: Point) -> Mix:
@@ -127,19 +124,19 @@ def _mix(record: Record, axes: tuple[Axis, ...], point: Point) -> Mix:
 
 
 def _row(
-    model: AdequacyModel, axes: tuple[Axis, ...], point: Point, margins: Mapping[Point, Capability]
+    model: AdequacyModel, axes: tuple[Axis, ...], point: Point, margins: Margins
 ) -> dict[str, object]:
     def credit(name: str, more: Point, less: Point, per_mw: float = 1.0) -> dict[str, object]:
         values: tuple[float | None, ...] = (None, None, None)
         if more in margins:
-            values = with_interval(model, credit_between(model, margins[more], margins[less]))
+            values = margins.credit_mw(more, less)
         return {name + end: mw and mw / per_mw for end, mw in zip(ENDS, values, strict=True)}
 
     increment_mw = marginal_increment_mw(model)
     row: dict[str, object] = {f"{name}_mw": mw for name, mw in zip(_RESOURCES, point, strict=True)}
     row |= credit("credit_mw", point, _NOTHING)
     row["is_as_built"] = point == tuple(axis.built_mw for axis in axes)
-    row |= {"firm_margin_mw": margins[point].mw, "marginal_mw": increment_mw}
+    row |= {"firm_margin_mw": margins.margin_mw(point), "marginal_mw": increment_mw}
     for place, (name, axis, own_mw) in enumerate(zip(_RESOURCES, axes, point, strict=True)):
         further = _moved(point, place, own_mw + increment_mw)
         row |= credit(f"{name}_marginal_share", further, point, increment_mw)

@@ -91,6 +91,8 @@ def store_axis(asked_mw: Sequence[float] | None, record: Record) -> Axis:
         return Axis([0.0], 0.0, {}, 0.0)
     built_mw = round(float(np.dot([*stores.values()], record.built.stores)), _DECIMALS)
     totals_mw = _totals_mw(asked_mw, built_mw, record)
+    if not asked_mw:
+        totals_mw = sorted({0.0, *totals_mw})
     return Axis(totals_mw, built_mw, dict.fromkeys(stores, 1.0), built_mw or sum(stores.values()))
 
 
@@ -121,7 +123,7 @@ def with_unbuilt_store(record: Record, settings: SurfaceSettings, findings: Find
 
 
 def _totals_mw(asked_mw: Sequence[float] | None, built_mw: float, record: Record) -> list[float]:
-    asked_mw = asked_mw or (0.0, built_mw + round_step_mw(record.peak_demand_mw))
+    asked_mw = asked_mw or [built_mw + round_step_mw(record.peak_demand_mw)]
     return sorted({round(float(mw), _DECIMALS) for mw in (*asked_mw, built_mw)})
 
 

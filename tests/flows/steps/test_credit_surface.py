@@ -51,8 +51,8 @@ def sentences(folder, scenario):
 def test_the_summary_gives_the_whole_step_and_what_is_assumed(study):
     assert (
         "The next 200 MW of solar, at sites that are not built, would add 0 MW of ELCC without "
-        "storage, and 75 MW of ELCC with 100 MW of assumed 2-hour batteries; this is simulated, "
-        "unlike the exact credits."
+        "storage, and 75 MW of ELCC with 100 MW of assumed 2-hour batteries; what storage adds "
+        "is simulated."
     ) in study[1]
     assert "would add" not in sentences(study[0], "base")
 

@@ -67,6 +67,8 @@ def _layout(along: str, y_axis: Spec) -> Spec:
 
 def _basis(cut: pl.DataFrame, built: dict[str, Any]) -> str:
     method = "By the exact method" if built["method"] == "exact" else "Simulated"
+    if not cut["is_leading"].all():
+        method += ", with what storage adds simulated"
     sentences = [f"{method}; any whiskers are 95% intervals."]
     for name in "wind", "solar":
         if cut[f"{name}_mw"].sum() and not built[f"{name}_mw"]:

@@ -141,9 +141,8 @@ def simulated(surface, seed=1, **system):
 
 
 def test_it_meets_the_headline_credits_of_a_system_with_a_store():
-    found = simulated(True, stores={"battery": BATTERY})
+    found = simulated({"wind_mw": [0], "solar_mw": [0]}, stores={"battery": BATTERY})
     built = at(found, 16, 10, 10)
-    assert found["credit_surface"].height == 27
     assert found["credit_surface"].filter("is_as_built").to_dicts() == [built]
     without = {"as_built": (0, 0, 10), "wind": (0, 10, 10), "battery": (16, 10, 0)}
     for subject_id, point in without.items():
@@ -155,6 +154,23 @@ def test_it_meets_the_headline_credits_of_a_system_with_a_store():
         for name, subject_id in {"wind": "wind", "solar": "solar", "storage": "battery"}.items():
             marginal = headline(found, subject_id, "marginal")[f"credit_share{end}"]
             assert built[f"{name}_marginal_share{end}"] == pytest.approx(marginal)
+
+
+def test_the_default_grid_is_small_and_meets_an_exact_headline():
+    found = simulated(True)
+    rows, built = found["credit_surface"], at(found, 16, 10, 0)
+    assert rows.height == 8
+    expected = headline(found, "as_built", "last_in")
+    assert built["method"] == expected["method"] == "exact"
+    for column in "credit_mw", "credit_mw_low", "credit_mw_high":
+        assert built[column] == pytest.approx(expected[column], abs=1e-9)
+    marginal = headline(found, "solar", "marginal")["credit_share"]
+    assert built["solar_marginal_share"] == pytest.approx(marginal)
+    assert rows["is_leading"].to_list() == (rows["storage_mw"] == 0).to_list()
+
+    store = EnergyStore(power_mw=10, energy_mwh=40)
+    with_store = headline(simulated(False, stores={"battery": store}), "battery", "last_in")
+    assert built["next_storage_credit_mw"] == pytest.approx(with_store["credit_mw"], abs=0.05)
 
 
 def two_regions():
