@@ -48,7 +48,7 @@ def analyse_expansion(
     trials = Trials(system, settings.candidates, credit_settings, calendar, seed, findings, threads)
     tolerance, rough = _EXACT_TOLERANCES if trials.method == EXACT else _SIMULATED_TOLERANCES
     space, limits_mw = build_space(settings, trials.record, assets, findings)
-    planes = Planes(trials)
+    planes = Planes(trials, settings.candidates.values())
     before = planes.at(space.lower_mw)
     value_per_mwh = settings.value_of_lost_load
     is_short = before.unserved_mwh > 0 if value_per_mwh else not before.meets(standard)
@@ -56,7 +56,7 @@ def analyse_expansion(
 
     plan = make_plan(planes, needed, standard, value_per_mwh, tolerance)
     plan = confirm(plan, trials, planes, needed, tolerance, findings)
-    cuts = cost_cuts_to_enter(plan, planes, needed)
+    cuts = cost_cuts_to_enter(plan, planes, needed, space.costs)
     firm = firm_alone(plan, planes, needed, tolerance, findings)
     curve = cost_curve(plan, standard, planes, needed, rough)
     _note_plan(plan, space, limits_mw, cuts, list(settings.candidates), findings)

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from analytics.core.arrays import Floats
 from analytics.expansion.planes import Planes, Point
 from analytics.expansion.programme import Bound, Goal, Programme
 from analytics.expansion.space import Space
 
 _LEVEL = 0.3
 """How far above the bound the next mix may cost, as a share of the gap."""
-_MOST_ROUNDINGS = 12
+_MOST_ROUNDINGS = 100
 
 
 class Descent(NamedTuple):
@@ -28,10 +29,13 @@ class Descent(NamedTuple):
 
 def descend(planes: Planes, space: Space, goal: Goal, tolerance: float) -> Descent | None:
     """The best mix with whole units, or None where the planes show that none reaches the goal."""
-    relaxed = _descend_smoothly(planes, space, goal, tolerance)
-    if relaxed is None or not space.is_lumpy.any():
-        return relaxed
-    best, lower_bound, tried = None, relaxed.lower_bound, set()
+    start = None
+    if (space.is_free & ~space.is_lumpy).any() or not space.is_lumpy.any():
+        relaxed = _descend_smoothly(planes, space, goal, tolerance)
+        if relaxed is None or not space.is_lumpy.any():
+            return relaxed
+        start = relaxed.point
+    best, lower_bound, tried = None, -np.inf, set()
     for _ in range(_MOST_ROUNDINGS):
         if (bound := Programme(space, goal, planes).cheapest(whole=True)) is None:
             break
@@ -41,10 +45,13 @@ def descend(planes: Planes, space: Space, goal: Goal, tolerance: float) -> Desce
             break
         tried.add(counts)
         rest = space.fixing(space.is_lumpy, bound.mix_mw)
-        found = _descend_smoothly(planes, rest, goal, tolerance, allowed, relaxed.point)
+        found = _descend_smoothly(planes, rest, goal, tolerance, allowed, start)
         if found and (not best or goal.total(space, found.point) < goal.total(space, best)):
             best = found.point
-    return Descent(best, lower_bound, relaxed.price_per_mwh) if best else None
+    if best is None:
+        return None
+    prices = Programme(space, goal, planes).cheapest()
+    return Descent(best, lower_bound, float(prices.plane_prices.sum()) if prices else 0.0)
 
 
 def _descend_smoothly(
@@ -56,6 +63,7 @@ def _descend_smoothly(
     start: Point | None = None,
 ) -> Descent | None:
     """As if units came in any size. It stops at a gap of `tolerance`, or of `enough` in money."""
+    found = None
     for _ in range(40 + 12 * int(space.is_free.sum())):
         programme, known = Programme(space, goal, planes), len(planes)
         if (bound := programme.cheapest()) is None:
@@ -64,18 +72,36 @@ def _descend_smoothly(
         if not allowed:
             first_mw = programme.nearest(start.mix_mw) if start else None
             allowed = [planes.at(bound.mix_mw if first_mw is None else first_mw)]
-            best = allowed[0]
-            continue
+            if len(planes) > known:
+                continue
         gaps = [_gap(point, space, goal, bound) for point in allowed]
         best, gap = allowed[int(np.argmin(gaps))], min(gaps)
+        found = Descent(best, bound.total, float(bound.plane_prices.sum()))
         at_stake = space.spend(bound.mix_mw) + goal.value_per_mwh * best.unserved_mwh
         if gap <= max(tolerance * at_stake, enough) and not _is_far_over(best, goal):
             break
-        next_mw = programme.nearest(best.mix_mw, bound.total + _LEVEL * max(gap, 0))
+        safest = min(allowed, key=lambda point: point.unserved_mwh)
+        next_mw = _leap(safest, space, goal) if _is_far_over(safest, goal) else None
+        if next_mw is None:
+            next_mw = programme.nearest(best.mix_mw, bound.total + _LEVEL * max(gap, 0))
         planes.at(bound.mix_mw if next_mw is None else next_mw)
         if len(planes) == known:
             break
-    return Descent(best, bound.total, float(bound.plane_prices.sum()))
+    return found
+
+
+def _leap(point: Point, space: Space, goal: Goal) -> Floats | None:
+    """The nearest mix at the limit, if EUE falls exponentially, as it nearly does.
+
+    A step along a plane would cut EUE by a factor of e at most, and it may have far to fall.
+    """
+    fall_mwh = point.unserved_mwh * min(np.log(point.unserved_mwh / (goal.limit_mwh or 1)), 3)
+    if not (steepest := np.abs(point.slopes).max()):
+        return None
+    beyond = space.with_limit(
+        point.slopes / steepest, (point.slopes @ point.mix_mw - fall_mwh) / steepest
+    )
+    return Programme(beyond, goal).nearest(point.mix_mw)
 
 
 def _gap(point: Point, space: Space, goal: Goal, bound: Bound) -> float:

@@ -1,6 +1,6 @@
 """The mixes tried so far, each of which gives a plane that unserved energy (EUE) lies above."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +8,12 @@ import numpy as np
 from analytics.adequacy.metrics.estimates import Estimate
 from analytics.adequacy.settings import Metric, Standard
 from analytics.core.arrays import Floats
+from analytics.expansion.settings import Candidate
 from analytics.expansion.trials import Trials
 
 EUE: Metric = "unserved_mwh_per_year"
+_AHEAD = 3e-4
+"""Of peak demand: a few times the step over which a slope is taken."""
 
 
 class Point(NamedTuple):
@@ -34,8 +37,9 @@ class Point(NamedTuple):
 class Planes:
     """They hold for any standard and any limits, so every search of one system shares them."""
 
-    def __init__(self, trials: Trials) -> None:
+    def __init__(self, trials: Trials, candidates: Iterable[Candidate]) -> None:
         self._trials = trials
+        self._only_moves = np.array([c.kind in ("store", "link") for c in candidates])
         self._points: list[Point] = []
 
     def __iter__(self) -> Iterator[Point]:
@@ -50,18 +54,33 @@ class Planes:
             if np.abs(point.mix_mw - mix_mw).max() < 1e-9:
                 return point
         cut = self._trials.cut(mix_mw)
-        self._points.append(Point(mix_mw, cut.indices, cut.slopes, cut.firm_slope))
+        slopes = self._joint_slopes(mix_mw, cut.slopes) if cut.indices[EUE].value else cut.slopes
+        self._points.append(Point(mix_mw, cut.indices, slopes, cut.firm_slope))
         return self._points[-1]
 
-    def below(self, floor_mwh: float) -> tuple[Floats, Floats]:
+    def _joint_slopes(self, mix_mw: Floats, slopes: Floats) -> Floats:
+        """A plant and the link or store that it needs may help together, though neither does alone.
+
+        Their slopes are then taken a little further on, where one of them is ahead of the other.
+        """
+        is_idle = slopes == 0
+        if not ((is_idle & self._only_moves).any() and (is_idle & ~self._only_moves).any()):
+            return slopes
+        ahead_mw = _AHEAD * self._trials.record.peak_demand_mw * is_idle * is_idle.cumsum()
+        return np.where(is_idle, self._trials.cut(mix_mw + ahead_mw).slopes, slopes)
+
+    def below(self, limit_mwh: float) -> tuple[Floats, Floats]:
         """Slopes and intercepts such that EUE >= `slopes @ mix + intercepts`, a row a point.
 
         Stores and large units make EUE only nearly convex. So a plane that passes above the EUE
-        found at another mix is lowered to it, or to `floor_mwh`, under which no height matters.
+        found at another mix is lowered to it. Where it can, it still rules out its own mix if that
+        is over `limit_mwh`, or the search would come back to it.
         """
         mixes_mw = np.array([point.mix_mw for point in self])
         slopes = np.array([point.slopes for point in self])
         found_mwh = np.array([point.unserved_mwh for point in self])
         rises = slopes @ mixes_mw.T
-        highest = (np.maximum(found_mwh, floor_mwh) - rises).min(axis=1)
-        return slopes, np.minimum(found_mwh - rises.diagonal(), highest)
+        under_all = (found_mwh - rises).min(axis=1)
+        ruling_out = np.where(found_mwh > limit_mwh, (found_mwh + limit_mwh) / 2, -np.inf)
+        highest = (np.maximum(found_mwh, limit_mwh) - rises).min(axis=1)
+        return slopes, np.maximum(under_all, np.minimum(ruling_out - rises.diagonal(), highest))

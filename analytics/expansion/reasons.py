@@ -22,7 +22,7 @@ def firm_shares(point: Point) -> Floats:
     return np.maximum(point.slopes / point.firm_slope, 0)
 
 
-def cost_cuts_to_enter(plan: Plan, planes: Planes, space: Space) -> Floats:
+def cost_cuts_to_enter(plan: Plan, planes: Planes, space: Space, costs: Floats) -> Floats:
     """Reduced costs: each cost less what its first MW is worth, for risk and for the limits.
 
     Units are taken as divisible here, since a programme of whole numbers has no prices.
@@ -32,7 +32,7 @@ def cost_cuts_to_enter(plan: Plan, planes: Planes, space: Space) -> Floats:
         return np.full(len(space.costs), np.nan)
     firm_price = -bound.plane_prices @ [point.firm_slope for point in planes]
     worth = firm_price * np.nan_to_num(firm_shares(plan.point))
-    return np.asarray(np.maximum(space.costs + bound.limit_prices - worth, 0))
+    return np.asarray(np.maximum(costs + bound.limit_prices - worth, 0))
 
 
 def firm_alone(

@@ -110,7 +110,12 @@ def _search_limit(
     lossy = [point for point in planes if point.risk(standard) > 0 and point.unserved_mwh > 0]
     guide = min(lossy or [least], key=lambda point: abs(np.log(_room(point, standard))))
     limit_mwh = guide.unserved_mwh * _room(guide, standard)
-    low_mwh, high_mwh = 0.0, least.unserved_mwh
+    if space.is_lumpy.any() and (space.is_free & ~space.is_lumpy).any():
+        # With whole units, hours rise and fall with the limit. Divisible ones show where to look.
+        divisible = replace(space, unit_mw=0 * space.unit_mw)
+        goal, _ = _search_limit(planes, divisible, standard, tolerance, least)
+        limit_mwh = goal.limit_mwh or limit_mwh
+    low_mwh, high_mwh, nudge = 0.0, least.unserved_mwh, 0.02
     too_cheap = float(space.costs @ least.mix_mw)
     kept: tuple[Goal, Descent | None] = (Goal(limit_mwh), None)
     for _ in range(_MOST_LIMITS):
@@ -121,9 +126,12 @@ def _search_limit(
                 break
             low_mwh, limit_mwh = limit_mwh, top.unserved_mwh * _room(top, standard)
             continue
-        point, room = descent.point, _room(descent.point, standard)
+        point = _past_step(planes, space, standard, descent.point, tolerance)
+        descent, room = descent._replace(point=point), _room(point, standard)
         allowed = tolerance * space.spend(point.mix_mw)
-        if descent.price_per_mwh * limit_mwh * abs(np.log(room)) <= allowed and 0.9 < room < 1.1:
+        if room == 1:  # hours come in steps, so a looser limit may give just as many
+            room, nudge = 1 + nudge, 4 * nudge
+        elif descent.price_per_mwh * limit_mwh * abs(np.log(room)) <= allowed and 0.9 < room < 1.1:
             return Goal(limit_mwh), descent
         if point.meets(standard):
             low_mwh, kept = limit_mwh, (Goal(limit_mwh), descent)
@@ -134,6 +142,18 @@ def _search_limit(
             break
         limit_mwh = (point.unserved_mwh or limit_mwh) * room
     return kept
+
+
+def _past_step(
+    planes: Planes, space: Space, standard: Standard, point: Point, tolerance: float
+) -> Point:
+    """Where little is random, an optimum only just covers some hour, and a hair less loses it."""
+    if point.meets(standard) or point.indices[standard.metric].standard_error:
+        return point
+    more_mw = space.clipped(point.mix_mw * np.where(space.unit_mw > 0, 1, 1 + 5 * tolerance))
+    if space.allows(more_mw) and (more := planes.at(more_mw)).meets(standard):
+        return more
+    return point
 
 
 def _room(point: Point, standard: Standard) -> float:
@@ -151,7 +171,7 @@ def _repair(
             return point
         # A step along a plane falls short, since EUE curves above it. So each aims further.
         room = _room(point, standard)
-        margin = (0.1 * max(1 - room, 0) + 1e-6) * 3**attempt
+        margin = (0.1 * max(1 - room, 0) + 1e-6 * attempt) * 3**attempt
         aim = Goal(point.unserved_mwh * room * max(1 - margin, 0.5))
         mix_mw = Programme(settled, aim, planes).nearest(point.mix_mw)
         if mix_mw is None:

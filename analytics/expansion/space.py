@@ -52,6 +52,10 @@ class Space:
             upper_mw=np.where(which, mix_mw, self.upper_mw),
         )
 
+    def with_limit(self, row: Floats, ceiling_mw: float) -> Self:
+        ceilings_mw = np.append(self.ceilings_mw, ceiling_mw)
+        return replace(self, rows=np.vstack([self.rows, row]), ceilings_mw=ceilings_mw)
+
     def without_shared_limits(self) -> Self:
         return replace(self, rows=self.rows[:0], ceilings_mw=self.ceilings_mw[:0])
 

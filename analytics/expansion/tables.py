@@ -115,5 +115,5 @@ def _region_of(candidate: Candidate, record: Record) -> str | None:
         return None
     if candidate.asset is not None:
         place = list(record.assets.built_mw).index(candidate.asset)
-        return record.regions[record.assets.regions[place]].name
+        return record.regions[int(record.assets.regions[place])].name
     return candidate.region if len(record.regions) > 1 else record.regions[0].name

@@ -103,7 +103,8 @@ expansion_plan = result_table(
     column(
         "lower_bound_per_year",
         NUMBER,
-        "What the search shows that no mix can undercut, on its own draws.",
+        "What the search shows that no mix can undercut, on its own draws. It includes any value "
+        "of lost load. NULL for a standard in hours or days.",
         _PER_YEAR,
     ),
     column("lost_load_cost_per_year", NUMBER, "EUE times value_of_lost_load.", _PER_YEAR),
@@ -147,7 +148,12 @@ expansion_curve = result_table(
     "The least cost at looser and tighter standards. Every cost is the study's assumption.",
     key("standard_value", NUMBER, "The limit, in the unit of standard_metric."),
     column("standard_metric", TEXT, "The index that it limits."),
-    column("cost_per_year", NUMBER, "The least cost. NULL where it is out of reach.", _PER_YEAR),
+    column(
+        "cost_per_year",
+        NUMBER,
+        "The least cost found: a rougher search than the plan's. NULL where it is out of reach.",
+        _PER_YEAR,
+    ),
     _currency(),
     roles=Roles(in_bi=True),
 )
