@@ -58,7 +58,7 @@ scenarios:
       capacity_credit:
         standard: {loss_hours_per_year: 0.1}
         sequential: {trials: 400}
-        surface: true
+        surface: {wind_mw: [0, 1880], storage_mw: [0, 1000]}
       expansion:
         candidates:   # every cost is an assumption: NZD a year for one MW, less what its energy earns
           more_wind: {asset: north_wind, cost_per_mw_year: 25000, max_mw: 2000}
