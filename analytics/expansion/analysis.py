@@ -1,5 +1,7 @@
 """The cheapest mix of candidates that meets the reliability standard, and why."""
 
+from functools import partial
+
 import numpy as np
 import polars as pl
 
@@ -9,7 +11,9 @@ from analytics.adequacy.system.power_system import PowerSystem
 from analytics.core.arrays import Floats
 from analytics.core.calendar import Calendar
 from analytics.core.findings import ALL, Findings, NoAnswerError
+from analytics.expansion.exact_check import hold_to_exact
 from analytics.expansion.limits import build_space, with_costless_built
+from analytics.expansion.neighbours import try_neighbours
 from analytics.expansion.plan import NOTHING_HELPS, OUT_OF_REACH, Plan, confirm, make_plan
 from analytics.expansion.planes import Planes
 from analytics.expansion.reasons import cost_curve, cost_cuts_to_enter, firm_alone
@@ -48,18 +52,30 @@ def analyse_expansion(
     trials = Trials(system, settings.candidates, credit_settings, calendar, seed, findings, threads)
     tolerance, rough = _EXACT_TOLERANCES if trials.method == EXACT else _SIMULATED_TOLERANCES
     space, limits_mw = build_space(settings, trials.record, assets, findings)
-    planes = Planes(trials, settings.candidates.values())
+    new_planes = partial(Planes, trials, settings.candidates.values())
+    planes = new_planes()
     before = planes.at(space.lower_mw)
     value_per_mwh = settings.value_of_lost_load
     is_short = before.unserved_mwh > 0 if value_per_mwh else not before.meets(standard)
     needed = with_costless_built(space, is_short=is_short)
 
     plan = make_plan(planes, needed, standard, value_per_mwh, tolerance)
+    unit_cuts = np.full(len(space.costs), np.nan)
+    if trials.method == EXACT:  # a simulated trial is too slow to search again and again
+        plan, unit_cuts = try_neighbours(plan, new_planes, needed, tolerance)
     plan = confirm(plan, trials, planes, needed, tolerance, findings)
+    plan = hold_to_exact(plan, standard, trials, planes, needed, tolerance, findings)
     cuts = cost_cuts_to_enter(plan, planes, needed, space.costs)
+    cuts = np.where(np.isnan(unit_cuts), cuts, unit_cuts)
     firm = firm_alone(plan, planes, needed, tolerance, findings)
     curve = cost_curve(plan, standard, planes, needed, rough)
     _note_plan(plan, space, limits_mw, cuts, list(settings.candidates), findings)
+    if len(trials.record.regions) > 1:
+        message = (
+            "firm_share and cost_per_firm_mw_year count firm capacity that is spread over the "
+            "regions by their demand. A MW where load is lost can be worth several of those."
+        )
+        findings.note(ALL, "firm_is_shared", message, "info")
     findings.tables |= {
         "expansion": candidates_table(settings, trials.record, plan.point, limits_mw, cuts),
         "expansion_plan": plan_table(

@@ -68,7 +68,7 @@ def with_costless_built(space: Space, *, is_short: bool) -> Space:
     is_costless = (space.costs < 0) | ((space.costs == 0) & is_short)
     space = space.fixing(is_costless & ~(space.rows > 0).any(axis=0), space.upper_mw)
     # A token cost keeps the search from building, for nothing, what is not needed.
-    token = 1e-6 * (np.abs(space.costs).max() or 1.0)
+    token = 1e-6 * space.usual_cost
     return replace(space, costs=np.where((space.costs == 0) & space.is_free, token, space.costs))
 
 

@@ -39,7 +39,7 @@ class Programme:
 
     def __init__(self, space: Space, goal: Goal, planes: Planes | None = None) -> None:
         self._space, self._goal = space, goal
-        self._money = float(np.abs(space.costs).max()) or 1.0
+        self._money = space.usual_cost
         slopes, intercepts = np.zeros((0, len(space.costs))), np.zeros(0)
         if planes is not None:
             slopes, intercepts = planes.below(goal.limit_mwh or 0.0)

@@ -98,9 +98,20 @@ def _search(
     allowed = tolerance * space.spend(best.mix_mw)
     if tidy and goal.total(space, tidy) <= goal.total(space, best) + allowed:
         best = tidy
+    best = _without_crumbs(planes, space, standard, best)
     if descent is None or standard.metric != EUE:
         return Found(best, Goal(best.unserved_mwh))
     return Found(best, goal, min(descent.lower_bound, goal.total(space, best)))
+
+
+def _without_crumbs(planes: Planes, space: Space, standard: Standard, point: Point) -> Point:
+    """Whole units can overshoot the standard, and leave a small amount of something idle."""
+    costs = space.costs * (point.mix_mw - space.lower_mw)
+    is_crumb = (space.unit_mw == 0) & (costs > 0) & (costs < _CRUMB * space.spend(point.mix_mw))
+    mix_mw = np.where(is_crumb, space.lower_mw, point.mix_mw)
+    if space.is_lumpy.any() and space.allows(mix_mw) and planes.at(mix_mw).meets(standard):
+        return planes.at(mix_mw)
+    return point
 
 
 def _search_limit(

@@ -35,11 +35,15 @@ class Space:
         return self.is_free & (self.unit_mw > 0)
 
     @property
+    def usual_cost(self) -> float:
+        """A median, so that one prohibitive cost does not shrink the rest to a solver's noise."""
+        sizes = np.abs(self.costs[self.costs != 0])
+        return float(np.quantile(sizes, 0.5, method="lower")) if len(sizes) else 1.0
+
+    @property
     def weights(self) -> Floats:
         """What a MW of each counts in a distance: its cost, so a step is measured in money."""
-        sizes = np.abs(self.costs)
-        usual = np.median(sizes[sizes > 0]) if sizes.any() else 1.0
-        return np.asarray(np.clip(sizes / usual, 0.05, 20))
+        return np.asarray(np.clip(np.abs(self.costs) / self.usual_cost, 0.05, 20))
 
     def spend(self, mix_mw: Floats) -> float:
         """The money that the search has a say in, which its tolerance is a share of."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from copy import copy
+from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -86,6 +87,17 @@ class Trials:
         indices, slopes = self._risk.with_slopes(_amounts(added_mw))
         slopes = np.minimum(slopes, 0)
         return Cut(indices, slopes[:-1], float(slopes[-1]))
+
+    def exact_indices(self, added_mw: Floats) -> Mapping[Metric, Estimate] | None:
+        """Only where the trials are simulated for the sake of stores that this mix leaves out."""
+        stores = self._placed.stores
+        if self.method == EXACT or len(self.record.stores) > len(stores):
+            return None
+        bare = replace(self.record, stores={})
+        leading = choose_methods(bare, self._settings.sequential, Findings())[0]
+        if leading != EXACT or added_mw[list(stores)].any():
+            return None
+        return ExactRisk(self._placed).indices(_amounts(added_mw), 0.0)
 
     def fresh(self) -> "Trials":
         """The same system and weather, with outages and levels of demand drawn anew."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from analytics.core.findings import NOTES_SCHEMA
+from analytics.expansion.exact_check import EXACT_MISSES, HELD_TO_EXACT
 from analytics.expansion.plan import NOTHING_HELPS, OUT_OF_REACH
 from analytics.expansion.planes import EUE
 from flows.messages.figures import figure, money, with_error
@@ -16,6 +17,8 @@ WATER_CONSERVED = "water_conserved"
 _CAVEATS = {
     WATER_CONSERVED: "This assumes that all thermal plant runs before stored water is used.",
     "fixed_schedule_leads": "Stores and hydro follow a fixed schedule, which answers no outage.",
+    HELD_TO_EXACT: "It is sized so that the exact method, too, finds the standard met.",
+    EXACT_MISSES: "The exact method, which leads without a store, would find the standard missed.",
 }
 """What must be said with the plan, by the code of the note that tells of it."""
 _MOST_NAMED = 6
@@ -38,6 +41,8 @@ def expansion_headlines(tables: Frames) -> list[str]:
         return [*_miss(plan, built), *caveats]
     if plan["objective"] == "value_of_lost_load":
         verdict = [*_least_total_cost(plan, built)]
+    elif HELD_TO_EXACT in notes["code"] and built:
+        verdict = [*_least_cost(plan, built)]
     elif plan[f"before_{plan['standard_metric']}"] <= plan["standard_value"] or not built:
         verdict = [*_already_met(plan, built)]
     else:

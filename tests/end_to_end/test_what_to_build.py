@@ -196,3 +196,14 @@ def test_an_unknown_region_for_the_surface_is_told_with_its_line(tmp_path):
     text = REGIONS % "asset: ridge" + "  capacity_credit: {surface: {storage_region: nort}}\n"
     with pytest.raises(StudyError, match=r"line 13, .*storage_region.*Did you mean north\?"):
         load_study(write_study(tmp_path, text))
+
+
+def test_the_summary_gives_the_verdict_before_the_plan(tmp_path):
+    folder = write_system(tmp_path, PLAN.split("scenarios:")[0])
+    summary = " ".join(
+        refreshed(folder, "--only", "capacity_credit", "--only", "expansion").split()
+    )
+    sql = """SELECT sentence FROM results.findings
+        WHERE analysis = 'capacity_credit' AND position = 1"""
+    [(verdict,)] = query(folder, sql)
+    assert summary.index(verdict) < summary.index("To meet the standard")

@@ -50,7 +50,8 @@ expansion = result_table(
     column(
         "firm_share",
         NUMBER,
-        "The capacity that never fails which its next MW is worth, once the plan is built.",
+        "The capacity that never fails which its next MW is worth, once the plan is built. That "
+        "capacity is spread over the regions by demand, so a MW in a short region can pass 1.",
         "MW/MW",
     ),
     column(

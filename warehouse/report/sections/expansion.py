@@ -95,6 +95,8 @@ def _firm_costs(candidates: pl.DataFrame, currency: str) -> Chart:
         "Each candidate's cost per firm MW, at assumed costs",
         "Its cost over the firm capacity that its next MW is worth, once the mix is built. "
         "A candidate at its limit can be cheaper than the rest. "
+        + "Firm MW are spread over the regions by demand, so a MW in a short one counts for more. "
+        * bool((candidates["firm_share"] > 1.01).any())
         + f"Left out as far dearer, or of no help: {hidden} of {len(candidates)}. " * bool(hidden)
         + _ASSUMED,
         traces,
