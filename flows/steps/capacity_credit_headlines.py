@@ -22,7 +22,7 @@ from warehouse.tables.simulation import (
 
 Row = dict[str, Any]
 
-RISK_UNITS = {
+_RISK_UNITS = {
     "loss_hours_per_year": "loss hours",
     "loss_days_per_year": "loss days",
     "unserved_mwh_per_year": "MWh unserved",
@@ -32,6 +32,11 @@ _MOST_NAMED = 3
 _TIMES_APART = 2
 _NEGLIGIBLE = 0.01
 """Of the standard, or of a subject's capacity."""
+
+
+def risk_a_year(amount: str, metric: str) -> str:
+    unit = _RISK_UNITS[metric]
+    return f"{amount} {unit.removesuffix('s') if amount == '1' else unit} a year"
 
 
 def credit_headlines(tables: Frames) -> list[str]:
@@ -59,10 +64,8 @@ def credit_headlines(tables: Frames) -> list[str]:
 
 
 def _standard(row: Row) -> str:
-    return (
-        f"The system {'meets' if row['meets_standard'] else 'misses'} its standard of "
-        f"{row['standard_value']:,.10g} {RISK_UNITS[row['standard_metric']]} a year"
-    )
+    standard = risk_a_year(f"{row['standard_value']:,.10g}", row["standard_metric"])
+    return f"The system {'meets' if row['meets_standard'] else 'misses'} its standard of {standard}"
 
 
 def _risk(row: Row) -> str:
@@ -233,7 +236,7 @@ def _fixed_schedule(verdict: Row, tables: Frames) -> Iterator[str]:
         if is_far or row["meets_standard"] != verdict["meets_standard"]:
             yield (
                 "For comparison only: the paper's fixed schedule, which answers no outage, would "
-                f"give {_risk(row)} {RISK_UNITS[metric]} a year."
+                f"give {risk_a_year(_risk(row), metric)}."
             )
 
 

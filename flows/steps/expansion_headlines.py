@@ -9,7 +9,7 @@ from analytics.expansion.exact_check import EXACT_MISSES, HELD_TO_EXACT
 from analytics.expansion.plan import NOTHING_HELPS, OUT_OF_REACH
 from analytics.expansion.planes import EUE
 from flows.messages.figures import figure, money, with_error
-from flows.steps.capacity_credit_headlines import RISK_UNITS, Row
+from flows.steps.capacity_credit_headlines import Row, risk_a_year
 from flows.steps.contract import Frames
 from warehouse.tables.expansion import expansion, expansion_curve, expansion_plan
 
@@ -65,7 +65,7 @@ def _limit(row: Row) -> str:
 
 
 def _per_year(amount: str, plan: Row) -> str:
-    return f"{amount} {RISK_UNITS[plan['standard_metric']]} a year"
+    return risk_a_year(amount, plan["standard_metric"])
 
 
 def _risk(plan: Row, prefix: str = "") -> str:

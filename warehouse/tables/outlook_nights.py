@@ -27,8 +27,8 @@ def _night() -> tuple[Column, ...]:
 energy_nights = table(
     "history",
     "energy_nights",
-    "The energy outlook of every night, kept for good. It leaves out proposed mixes and, in a study "
-    "of over 20 assets, each asset's periods that had not begun and had no budget.",
+    "The energy outlook of every night, kept for good. It leaves out proposed mixes and, in a "
+    "study of over 20 assets, each asset's periods that had not begun and had no budget.",
     scenario_key(),
     key("subject_id", TEXT, "The asset or portfolio; hydro for the inflow."),
     key("span", TEXT, "month, quarter or year."),
