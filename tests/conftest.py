@@ -50,6 +50,18 @@ def server():
         yield running
 
 
+@pytest.fixture(scope="session")
+def postgres_url():
+    """The URL, with its password, of a PostgreSQL server that the tests share."""
+    from tests.support.postgres import running_postgres, server_programs
+
+    pytest.importorskip("psycopg", reason="psycopg is absent; install tailrace[postgres]")
+    if server_programs() is None:
+        pytest.skip("PostgreSQL's server is absent; install it, and put initdb on PATH")
+    with running_postgres() as url:
+        yield url
+
+
 @pytest.fixture
 def sleeps(monkeypatch):
     """The pauses of the HTTP layer, which are noted and not waited out."""

@@ -12,8 +12,8 @@ from flows.study.names import name_problem
 from warehouse.errors import SourceError
 from warehouse.quality import Validated, validate
 from warehouse.sources.entries.captures import match
+from warehouse.sources.entries.secrets import Secrets
 from warehouse.sources.reading.series import ReadSeries
-from warehouse.sources.services.access import Secrets
 from warehouse.sources.services.web import Web
 from warehouse.store.session import Row
 from warehouse.tables import audit, inputs

@@ -1,12 +1,8 @@
 """The keys that every source on the web has, and the secrets that go with its requests."""
 
-import html
-import json
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Annotated
-from urllib.parse import quote, quote_plus, urlsplit
+from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field
 
@@ -15,7 +11,6 @@ from warehouse.sources.entries.spec import Spec
 
 _SHORTEST_SECRET = 6
 """A shorter value, such as a year, would be hidden wherever a message happens to hold it."""
-_SHORTEST_START = 16
 
 
 def _is_web_address(url: str) -> str:
@@ -41,46 +36,6 @@ class RetryPolicy(Spec):
     """The longest pause that is granted to a server. A longer one is left to the next refresh."""
     max_reply_mb: Annotated[float, Field(gt=0, le=2000)] = 100
     """The largest reply that is read, unpacked."""
-
-
-@dataclass(frozen=True, repr=False)
-class Secrets:
-    """What goes only to the address that the study names, and into no message."""
-
-    values: tuple[str, ...] = ()
-    headers: Mapping[str, str] = field(default_factory=dict)
-    parameters: Mapping[str, str] = field(default_factory=dict)
-
-    def hide(self, text: str) -> str:
-        """Also the start of a secret, since a message may quote a cell only in part."""
-        spellings = self._spellings()
-        starts = {
-            spelling[:end]
-            for spelling in spellings
-            for end in range(_SHORTEST_START, len(spelling))
-        }
-        for spelling in sorted({*spellings, *starts}, key=len, reverse=True):
-            text = text.replace(spelling, "***")
-        return text
-
-    def show_in(self, content: str | bytes) -> bool:
-        data = content.encode(errors="replace") if isinstance(content, str) else content
-        return any(spelling.encode(errors="replace") in data for spelling in self._spellings())
-
-    def _spellings(self) -> set[str]:
-        """As addresses, JSON, XML and tracebacks write them."""
-        found = set[str]()
-        for secret in self.values:
-            in_json = json.dumps(secret)[1:-1]
-            found |= {
-                secret,
-                quote(secret),
-                quote(secret, safe=""),
-                quote_plus(secret),
-                html.escape(secret),
-            }
-            found |= {repr(secret)[1:-1], in_json, in_json.replace("/", "\\/")}
-        return found
 
 
 def secret_values(*texts: str) -> tuple[str, ...]:

@@ -12,8 +12,9 @@ from warehouse.database.checksums import checksum_of
 from warehouse.errors import SourceError
 from warehouse.sources.disk.files import FileGroup, expand_variables
 from warehouse.sources.entries.captures import capture_names
+from warehouse.sources.entries.secrets import Secrets
 from warehouse.sources.entries.spec import FileSource
-from warehouse.sources.services.access import Address, RetryPolicy, Secrets, secret_values
+from warehouse.sources.services.access import Address, RetryPolicy, secret_values
 from warehouse.sources.services.transport import Reply
 from warehouse.sources.services.web import Web
 

@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element
 
 from pydantic import AfterValidator, Field
 
+from warehouse.sources.entries.secrets import Secrets
 from warehouse.sources.services import entsoe_documents as documents
-from warehouse.sources.services.access import Secrets
 from warehouse.sources.services.entsoe_areas import area_code, price_area
 from warehouse.sources.services.feed import (
     DAY,

@@ -23,8 +23,9 @@ from warehouse.errors import SourceError
 from warehouse.sources.disk.files import expand_variables
 from warehouse.sources.entries.captures import capture_names
 from warehouse.sources.entries.quantities import Quantity
+from warehouse.sources.entries.secrets import Secrets
 from warehouse.sources.entries.spec import Age, Flags, Spec, Text
-from warehouse.sources.services.access import Address, RetryPolicy, Secrets, folded, secret_values
+from warehouse.sources.services.access import Address, RetryPolicy, folded, secret_values
 from warehouse.sources.services.transport import Reply, ServiceError
 from warehouse.sources.services.web import Web
 

@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import polars as pl
 
+from warehouse.sources.entries.secrets import Secrets
 from warehouse.sources.publishers.open_meteo import OF_THE_HOUR_BEFORE
-from warehouse.sources.services.access import Secrets
 from warehouse.sources.services.feed import (
     DAY,
     HOUR,

@@ -10,7 +10,8 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from warehouse.errors import SourceError
-from warehouse.sources.services.access import RetryPolicy, Secrets
+from warehouse.sources.entries.secrets import Secrets
+from warehouse.sources.services.access import RetryPolicy
 
 if TYPE_CHECKING:
     from ssl import SSLContext

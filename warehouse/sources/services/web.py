@@ -10,7 +10,8 @@ from typing import cast
 
 from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
 
-from warehouse.sources.services.access import RetryPolicy, Secrets
+from warehouse.sources.entries.secrets import Secrets
+from warehouse.sources.services.access import RetryPolicy
 from warehouse.sources.services.transport import (
     Parameters,
     PassingError,

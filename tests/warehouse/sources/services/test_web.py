@@ -8,7 +8,8 @@ import pytest
 from tests.support.feeds import KEY, feed, pulled
 from tests.support.service_server import Answer, refuse_unless_loopback, serving
 from warehouse.errors import SourceError
-from warehouse.sources.services.access import RetryPolicy, Secrets
+from warehouse.sources.entries.secrets import Secrets
+from warehouse.sources.services.access import RetryPolicy
 from warehouse.sources.services.web import Web
 
 SECRETS = Secrets((KEY,), {"X-Api-Key": KEY}, {"apikey": KEY})

@@ -1,0 +1,1 @@
+"""A user's own database, which is only ever read."""
