@@ -1,8 +1,10 @@
 -- Everything that a result can be about: assets, portfolios, plant, links and the reserved subjects.
 -- Key: scenario, subject_id.
 CREATE OR REPLACE VIEW bi.subjects AS
+WITH plant AS MATERIALIZED (FROM audit.declared_plant),
+
 -- A subject may be described more than once, and the lowest preference wins.
-WITH described AS (
+described AS (
     SELECT
         1 AS preference, scenario, asset_id AS subject_id, 'asset' AS kind, capacity_mw,
         technology, region
@@ -20,19 +22,37 @@ WITH described AS (
     HAVING technology IS DISTINCT FROM 'hydro'
     UNION ALL BY NAME
     SELECT
-        4 AS preference, scenario, subject_id, capacity_mw, nullif(region_id, 'system') AS region,
+        4 AS preference, scenario, subject_id, capacity_mw, region,
+        CASE WHEN kind = 'store' THEN 'resource' ELSE kind END AS kind,
+        CASE WHEN kind = 'reservoir' THEN 'hydro' END AS technology
+    FROM plant WHERE subject_id <> 'hydro'
+    UNION ALL BY NAME
+    SELECT
+        5 AS preference, scenario, subject_id, capacity_mw, nullif(region_id, 'system') AS region,
         CASE WHEN kind = 'store' THEN 'resource' ELSE kind END AS kind,
         CASE WHEN kind = 'reservoir' THEN 'hydro' END AS technology
     FROM results.system_plant WHERE subject_id <> 'hydro'
     UNION ALL BY NAME
     SELECT
-        5 AS preference, scenario, subject_id, capacity_mw,
+        if(capacity_mw IS NULL, 8, 6) AS preference, scenario, subject_id, capacity_mw,
         CASE
             WHEN subject_id IN ('hydro', 'net_load', 'min_variance') THEN subject_id
             WHEN is_resource THEN 'resource'
             ELSE 'other'
         END AS kind
     FROM audit.result_subjects
+    UNION ALL BY NAME
+    SELECT
+        7 AS preference, scenario, 'hydro' AS subject_id, 'hydro' AS kind,
+        sum(capacity_mw) AS capacity_mw
+    FROM plant WHERE kind = 'reservoir' GROUP BY scenario
+),
+
+-- The subject hydro is all of it. Where a reservoir has that name too, it stands in for the rest.
+parts AS (
+    SELECT scenario AS part_scenario, subject_id AS part_id FROM plant
+    QUALIFY kind = 'store' OR subject_id = 'hydro'
+        OR NOT bool_or(subject_id = 'hydro') OVER (PARTITION BY scenario)
 )
 
 SELECT
@@ -45,6 +65,8 @@ SELECT
     CAST(region AS VARCHAR) AS region,  -- The region of an asset, a reservoir or a store.
     CAST(penetration AS DECIMAL(18, 6)) AS penetration,  -- The share of annual demand that a frontier point supplies. [0..1]
     CAST(point AS BIGINT) AS point,  -- Place on the frontier: 1 has least capacity, the last is calmest.
-    CAST(capacity_mw AS DOUBLE) AS capacity_mw  -- Installed capacity. Subjects overlap, so do not add it up. [MW]
+    CAST(capacity_mw AS DOUBLE) AS capacity_mw,  -- Installed capacity. Subjects overlap, so add it up only where is_additive, within one scenario. [MW]
+    CAST(coalesce(capacity_mw > 0 AND (kind = 'asset' OR part_id IS NOT NULL), false) AS BOOLEAN) AS is_additive  -- True for the built assets, the stores, and either the reservoirs or hydro as a whole. Within a scenario, a sum over these counts each MW once.
 FROM described
+LEFT JOIN parts ON part_scenario = scenario AND part_id = subject_id
 QUALIFY preference = min(preference) OVER (PARTITION BY described.scenario, described.subject_id);

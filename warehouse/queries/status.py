@@ -1,9 +1,11 @@
 """The warnings that hold for a store or a published file as it stands."""
 
+import re
 from collections.abc import Collection
 
 from warehouse.database.connections import Connection
 from warehouse.database.sql_files import sql_files
+from warehouse.views.front import front_views
 
 _NOT_FRESH = """
 SELECT f.name, f.scenario, f.status, f.message,
@@ -39,6 +41,7 @@ def staleness_warnings(
     connection: Connection, tables: Collection[str], scenarios: Collection[str] = ()
 ) -> list[str]:
     """Why these tables, named with their schemas, are stale or have rows missing."""
+    tables = [*tables, *_behind_front_views(tables)]
     # A view in bi has the name of the table that it flattens.
     results = {table.partition(".")[2] for table in tables if table.startswith(("results.", "bi."))}
     warnings = [
@@ -54,6 +57,11 @@ def staleness_warnings(
     if any(table.startswith(("results.", "bi.", *_OF_INPUTS)) for table in tables):
         warnings += _mixtures(connection)[:1]
     return warnings
+
+
+def _behind_front_views(tables: Collection[str]) -> list[str]:
+    views = [sql for name, sql in front_views().items() if name in tables]
+    return [table for sql in views for table in re.findall(r"(?:FROM|JOIN) (\w+\.\w+)", sql)]
 
 
 def _mixtures(connection: Connection) -> list[str]:

@@ -1,1 +1,1 @@
-"""The views that people read: those in `sql/views/`, and those that the tables declare."""
+"""The views that people read: those in `sql/`, and those that the tables declare."""

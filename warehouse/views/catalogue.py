@@ -1,7 +1,8 @@
-"""The views in `sql/views/`, and the generated ones. Their comments are those in their SQL.
+"""The views in `sql/views/` and `sql/main/`, and the generated ones.
 
-The lines of comment that open a file describe the view, and end with `Key: one, other.` A comment
-after `AS name` describes that column, with any unit in brackets at its end.
+Their comments are those in their SQL. The lines of comment that open a file describe the view, and
+end with `Key: one, other.` A comment after `AS name` describes that column, with any unit in
+brackets at its end.
 """
 
 import re
@@ -12,6 +13,7 @@ from graphlib import TopologicalSorter
 from warehouse.database.connections import literal
 from warehouse.database.sql_files import opening_comment, sql_files
 from warehouse.views.flat_results import flat_views
+from warehouse.views.front import front_views
 from warehouse.views.headlines import headline_views
 from warehouse.views.subjects import subjects_view
 
@@ -51,6 +53,7 @@ class View:
 def all_views() -> list[View]:
     """Each view after those that it reads."""
     texts = [*sql_files("views").values(), *headline_views(), *flat_views(), subjects_view()]
+    texts += front_views().values()
     views = {view.fullname: view for view in map(View, texts)}
     read = {
         name: sorted(views.keys() & re.findall(r"(?:FROM|JOIN) (\w+\.\w+)", view.sql))
