@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from flows.engine.analyst_sql import planned_sql
 from flows.engine.gathering import Gatherer, earlier_steps
 from flows.engine.planning import check_only, resolve
 from flows.engine.run import Run, now_utc
@@ -68,6 +69,8 @@ def dry_run(
         for scenario, _ in resolve(run, ingest.unread):
             planner = _Planner(Runner(Gatherer(run, scenario)), changing, computed)
             planned += [planner.step(step) for step in STEPS if step.is_wanted(scenario)]
+        for name, fails, why in planned_sql(run):
+            planned.append(PlannedStep(name, _FAILS if fails else _RUNS, why))
         return planned
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import duckdb
 
+from flows.engine.analyst_sql import run_analyst_sql
 from flows.engine.dispatch import Dispatcher, Task
 from flows.engine.executor import Executor
 from flows.engine.journal import finish_run, record_step, start_run
@@ -20,6 +21,7 @@ from flows.ingest.amendments import Amendment
 from flows.messages.progress import Progress
 from flows.messages.summary import Summary
 from flows.study.loading import Study, load_study
+from warehouse.custom.models import drop_models
 from warehouse.database.connections import is_file_fault
 from warehouse.database.publishing import publish
 from warehouse.database.scenarios import BASE
@@ -84,7 +86,9 @@ def _attempt(
         for name, after in _graph(ingest, tasks).items():
             executor.declare(name, after)
         _analyse(run, tasks, executor, slots)
+        drop_models(store)  # first, so that no finished run holds an earlier one's rows
         finish_run(run)
+        run_analyst_sql(run, executor)
         path = _publish(run, executor)
         with progress.working("report"):
             report = report_on(run, path)

@@ -12,6 +12,7 @@ from flows.errors import StudyError
 from flows.messages.terminal import console, use_utf8
 from flows.messages.wording import suggestion
 from warehouse.database.connections import Connection
+from warehouse.queries.analyst_sql import why_missing
 from warehouse.queries.published import read_published
 from warehouse.queries.questions import Question, all_questions
 
@@ -46,7 +47,9 @@ def print_query(query: str, study_dir: Path, output: Format) -> None:
             else:
                 raise StudyError('The query is empty. Try "SHOW ALL TABLES".')
         except duckdb.Error as error:
-            raise StudyError(str(error)) from None
+            is_missing = isinstance(error, duckdb.CatalogException)
+            failures = why_missing(connection, query) if is_missing else []
+            raise StudyError("\n".join(failures) or str(error)) from None
 
 
 def _question(text: str) -> Question | None:

@@ -6,6 +6,7 @@ from functools import partial
 
 import polars as pl
 
+from flows.engine.analyst_sql import sql_names
 from flows.engine.currencies import price_currencies
 from flows.engine.dispatch import Task
 from flows.engine.dropping import store_dropped_flags
@@ -28,6 +29,7 @@ from warehouse.tables import audit, inputs
 
 def check_only(study: Study, only: Sequence[str]) -> None:
     known = [*(step.name for step in STEPS), *study.declared_quantities]
+    known += sql_names(study.folder)
     for name in only:
         if name not in known:
             raise StudyError(

@@ -12,7 +12,10 @@ STATUS_STYLES = {
     "computed": "green",
     "fresh": "green",
     "succeeded": "green",
+    "built": "green",
+    "passed": "green",
     "stale": "yellow",
+    "warning": "yellow",
     "failed": "red",
 }
 

@@ -13,7 +13,7 @@ class Summary:
     """Sentences by analysis."""
     warnings: list[str]
     failures: list[str]
-    """A message for each source or analysis that failed. Empty where all is fresh."""
+    """A message for each source, analysis, model or check that failed. Empty where all is fresh."""
     report: Path | None = None
     changes: list[str] = field(default_factory=list)
     """What changed since the last run, and why."""
@@ -21,3 +21,12 @@ class Summary:
     """A message for each of the study's limits that `base` is beyond."""
     limits_unchecked: list[str] = field(default_factory=list)
     """Why a limit could not be checked."""
+
+    @property
+    def failures_by_title(self) -> dict[str, list[str]]:
+        """No older data stands in for a model or a check, so they are told apart."""
+        own = [text for text in self.failures if text.startswith(("model ", "check "))]
+        return {
+            "Failed (the last good data stands)": [t for t in self.failures if t not in own],
+            "Failed models and checks (the rest is published)": own,
+        }

@@ -57,7 +57,8 @@ def print_summary(summary: "Summary") -> None:
     for analysis, lines in summary.headlines.items():
         print_section(out, f"{summary.study_name}: {analysis.replace('_', ' ')}", lines)
     print_section(out, "Warnings", summary.warnings, "bold yellow")
-    print_section(out, "Failed (the last good data stands)", summary.failures, "bold red")
+    for title, failures in summary.failures_by_title.items():
+        print_section(out, title, failures, "bold red")
     out.print(f"\nPublished run {summary.run_id} to {summary.published}", soft_wrap=True)
     if summary.report:
         out.print(f"The report is {summary.report}", soft_wrap=True)

@@ -49,7 +49,7 @@ def summary_page(summary: Summary, steps: Sequence[StepRow]) -> str:
         "",
         f"Published run {summary.run_id} to {_text(summary.published)}",
         *(["", f"The report is {_text(summary.report)}"] if summary.report else []),
-        *_section("Failed (the last good data stands)", summary.failures),
+        *(line for told in summary.failures_by_title.items() for line in _section(*told)),
         *_section("Warnings", summary.warnings),
     ]
     for analysis, headlines in summary.headlines.items():

@@ -37,6 +37,11 @@ warnings AS (
     JOIN current_series USING (series_id, run_id)
     WHERE c.status = 'warning'
     UNION ALL
+    SELECT 5, 'checks', message, check_name, series_id, 'audit.checks'
+    FROM audit.checks
+    WHERE status = 'warning' AND series_id ILIKE 'checks/%.sql'
+        AND run_id = (SELECT max(run_id) FROM audit.runs)
+    UNION ALL
     SELECT
         3,
         'assets' || if(scenario = 'base', '', ' in ' || scenario),

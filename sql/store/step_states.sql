@@ -1,4 +1,5 @@
 -- Each step of the last run with its present state: fresh, stale, failed or skipped, and why.
+-- A model is built or failed, and a check on results has its verdict.
 WITH last_steps AS (
     SELECT * FROM audit.steps WHERE run_id = (SELECT max(run_id) FROM audit.runs)
 ),
@@ -20,8 +21,10 @@ SELECT
     CASE
         WHEN a.status IS NOT NULL THEN a.status
         WHEN sources.stale_since_utc IS NOT NULL THEN 'stale'
-        WHEN s.status <> 'failed' THEN 'fresh'
-        ELSE 'failed'
+        WHEN s.status = 'failed' THEN 'failed'
+        WHEN s.step LIKE 'model %' THEN 'built'
+        WHEN c.status IS NOT NULL THEN c.status
+        ELSE 'fresh'
     END AS state,
     concat_ws(
         '; ',
@@ -34,7 +37,12 @@ SELECT
         ),
         coalesce(
             a.message,
-            if(s.status = 'failed' OR s.message LIKE 'no answer%', s.message, sources.message)
+            if(
+                s.status = 'failed' OR s.message LIKE 'no answer%'
+                    OR s.step LIKE 'model %' OR s.step LIKE 'check %',
+                s.message,
+                sources.message
+            )
         )
     ) AS detail
 FROM last_steps AS s
@@ -42,4 +50,6 @@ LEFT JOIN audit.freshness AS a
     ON a.kind = 'analysis' AND a.scenario = s.scenario AND a.name = s.step
 LEFT JOIN audit.analyses AS result ON result.scenario = s.scenario AND result.analysis = s.step
 LEFT JOIN sources USING (step)
+LEFT JOIN audit.checks AS c
+    ON c.run_id = s.run_id AND c.series_id ILIKE 'checks/%.sql' AND s.step = 'check ' || c.check_name
 ORDER BY s.position

@@ -51,6 +51,10 @@ def literal(text: str | Path) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
 def tailrace_version() -> str:
     try:
         return metadata.version("tailrace")

@@ -11,6 +11,7 @@ from warehouse.export.files import is_own_folder, write_folder
 from warehouse.export.placing import staged
 from warehouse.export.selection import select
 from warehouse.export.workbook import is_own_workbook, write_workbook
+from warehouse.queries.analyst_sql import sql_warnings
 from warehouse.queries.published import read_published
 from warehouse.queries.status import staleness_warnings
 
@@ -43,9 +44,9 @@ def export(
     with read_published(Path(study_dir)) as connection:
         try:
             extracts = select(connection, tables, scenarios)
-            warnings = staleness_warnings(
-                connection, [extract.name for extract in extracts], scenarios
-            )
+            names = [extract.name for extract in extracts]
+            warnings = staleness_warnings(connection, names, scenarios)
+            warnings += sql_warnings(connection, names)
             with staged(target, is_own_workbook if kind == "xlsx" else is_own_folder) as path:
                 if kind == "xlsx":
                     write_workbook(connection, extracts, path)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from warehouse.database.checksums import checksum_of_files
-from warehouse.database.connections import Connection, literal
-from warehouse.export.selection import Extract, quoted
+from warehouse.database.connections import Connection, literal, quoted
+from warehouse.export.selection import Extract
 
 _MANIFEST = ".tailrace-export"
 _OPTIONS = {"parquet": "FORMAT parquet", "csv": "FORMAT csv, HEADER"}

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 
-from warehouse.database.connections import Connection
+from warehouse.database.connections import Connection, quoted
 from warehouse.errors import ExportError
+from warehouse.queries.analyst_sql import why_missing
 
 DICTIONARY = "bi.dictionary"
 _BESIDE_RESULTS = ("bi.subjects", "bi.assets", "audit.freshness")
@@ -16,9 +17,9 @@ _FIRST = "results.headlines"
 _TABLES = r"""
 SELECT schema_name || '.' || table_name AS name, t.meaning, t.is_bulky,
     list((c.column_name, c.data_type) ORDER BY c.position),
-    list(c.column_name ORDER BY c.position) FILTER (c.is_key)
+    coalesce(list(c.column_name ORDER BY c.position) FILTER (c.is_key), [])
 FROM audit.declared_tables AS t JOIN audit.declared_columns AS c USING (schema_name, table_name)
-WHERE regexp_full_match(schema_name || '.' || table_name, '\w+\.\w+')
+WHERE regexp_full_match(schema_name || '.' || table_name, '\w+\.[\pL\pN_]+')
 GROUP BY ALL ORDER BY name"""
 
 
@@ -36,13 +37,14 @@ class Extract:
     parameters: tuple[object, ...] = ()
     rows: int = 0
 
+    @property
+    def source(self) -> str:
+        return f"FROM {'.'.join(map(quoted, self.name.split('.')))} WHERE {self.condition}"
+
     def query(self, columns: str = "*") -> str:
-        order = ", ".join(map(quoted, self.key))
-        return f"SELECT {columns} FROM {self.name} WHERE {self.condition} ORDER BY {order}"
-
-
-def quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
+        """A model without a key keeps its own order."""
+        order = f" ORDER BY {', '.join(map(quoted, self.key))}" if self.key else ""
+        return f"SELECT {columns} {self.source}{order}"
 
 
 def select(
@@ -54,9 +56,9 @@ def select(
         for name, meaning, is_bulky, types, key in connection.execute(_TABLES).fetchall()
     }
     _check_scenarios(connection, scenarios)
-    names = [name for pattern in patterns for name in _matches(pattern, list(known))] or _usual(
-        known
-    )
+    names = [
+        name for pattern in patterns for name in _matches(connection, pattern, list(known))
+    ] or _usual(known)
     chosen = [
         _counted(connection, _within(known[name], scenarios))
         for name in dict.fromkeys(names)
@@ -75,13 +77,18 @@ def select(
 
 def _usual(known: dict[str, Extract]) -> list[str]:
     results = [name for name in known if name.startswith("results.") and not known[name].is_bulky]
-    return [_FIRST, *results, *_BESIDE_RESULTS]
+    models = [name for name in known if name.startswith("custom.") and not known[name].is_bulky]
+    return [_FIRST, *models, *results, *_BESIDE_RESULTS]
 
 
-def _matches(pattern: str, known: list[str]) -> list[str]:
+def _matches(connection: Connection, pattern: str, known: list[str]) -> list[str]:
     full = (pattern if "." in pattern else f"results.{pattern}").lower()
     if found := [name for name in known if fnmatchcase(name, full)]:
         return found
+    if (model := f"custom.{pattern.lower()}") in known:
+        return [model]
+    if failures := why_missing(connection, pattern):
+        raise ExportError("\n".join(failures))
     near = [name for name in known if name.partition(".")[2] == pattern.lower()]
     near = near or get_close_matches(full, known, n=1, cutoff=0.8)
     cure = f"Did you mean {near[0]}?" if near else f"{DICTIONARY} lists them."
@@ -102,11 +109,11 @@ def _within(extract: Extract, scenarios: Sequence[str]) -> Extract:
         return extract
     # Series are listed under base, but every scenario reads them.
     shared = " OR kind <> 'analysis'" if extract.name == "audit.freshness" else ""
-    condition = f"list_contains(?, scenario){shared}"
+    condition = f"list_contains(?, CAST(scenario AS VARCHAR)){shared}"
     return replace(extract, condition=condition, parameters=(list(scenarios),))
 
 
 def _counted(connection: Connection, extract: Extract) -> Extract:
-    sql = f"SELECT count(*) FROM {extract.name} WHERE {extract.condition}"
+    sql = f"SELECT count(*) {extract.source}"
     [(rows,)] = connection.execute(sql, extract.parameters).fetchall()
     return replace(extract, rows=rows)

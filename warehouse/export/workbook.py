@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
@@ -84,7 +85,7 @@ def _rows(connection: Connection, extract: Extract) -> Iterator[Sequence[object]
 def _write_sheet(book: Any, name: str, types: dict[str, str], rows: Rows) -> None:
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
     styles = {kind: book.add_format({"num_format": text}) for kind, text in _FORMATS.items()}
-    by_column = [styles.get(kind) for kind in types.values()]
+    by_column = [styles.get(kind.partition("_")[0]) for kind in types.values()]
     for index, (column, kind) in enumerate(types.items()):
         least = 24 if kind in ("VARCHAR", "TIMESTAMP") else 12
         sheet.set_column(index, index, max(len(column) + 4, least))
@@ -102,12 +103,19 @@ def _write_cell(sheet: Any, cell: tuple[int, int], value: Any, style: object) ->
     """By its type, since the library's own guess makes formulas and links of text."""
     if isinstance(value, bool):
         sheet.write_boolean(*cell, value)
-    elif isinstance(value, date) and value.timetuple()[:3] >= _FIRST_SOUND_DAY:
+    elif _is_excel_time(value):
         sheet.write_datetime(*cell, value, style)
-    elif isinstance(value, str | date) or not math.isfinite(value):
+    elif not isinstance(value, int | float | Decimal) or not math.isfinite(value):
         _write_text(sheet, cell, str(value))
     else:
         sheet.write_number(*cell, float(value))
+
+
+def _is_excel_time(value: object) -> bool:
+    """Excel has no zones, so a model's time that has one stays text."""
+    if not isinstance(value, date) or getattr(value, "tzinfo", None):
+        return False
+    return value.timetuple()[:3] >= _FIRST_SOUND_DAY
 
 
 def _write_text(sheet: Any, cell: tuple[int, int], text: str) -> None:

@@ -14,6 +14,7 @@ import jinja2
 
 from warehouse.database.connections import Connection
 from warehouse.database.scenarios import BASE
+from warehouse.queries.analyst_sql import sql_failures
 from warehouse.queries.published import in_this_format
 from warehouse.report.parts import Chart, Results, Section, Spec
 from warehouse.report.provenance import changes_of, last_run, sources_of, synthetic_notice
@@ -76,6 +77,7 @@ def _page(results: Results, explain: Explain | None) -> str:
         changes=changes_of(results, run),
         limits=limit_warnings(results),
         late_inputs=late_inputs(results),
+        sql_failures=sql_failures(results.connection),
         input_warnings=input_warnings(results),
         scorecard=scorecard_of(results),
         comparisons=comparisons_of(results),

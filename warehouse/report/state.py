@@ -114,7 +114,7 @@ def input_warnings(results: Results) -> list[tuple[str, str]]:
     return [
         (origin.capitalize(), message)
         for origin, _, message in told
-        if origin in ("reading", "validation", "study")
+        if origin in ("reading", "validation", "study", "checks")
     ] + _shared_causes(results)
 
 

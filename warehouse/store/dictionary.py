@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from warehouse.store.session import Row, Store
 from warehouse.tables import all_tables
-from warehouse.tables.dictionary import declared_columns, declared_tables
+from warehouse.tables.dictionary import CUSTOM, declared_columns, declared_tables
 from warehouse.views.catalogue import all_views
 
-_UNIT = re.compile(r" \[([^\[\]]+)\]$")
+_UNIT = re.compile(r"(?:^| )\[([^\[\]]+)\]$")
 _STORED = """SELECT schema_name, table_name, column_name, column_index AS position, data_type
     FROM duckdb_columns() WHERE database_name = current_database() AND NOT internal"""
 
@@ -21,7 +21,8 @@ def store_dictionary(store: Store) -> None:
         for row in store.query(_STORED)
         if (name := "{schema_name}.{table_name}.{column_name}".format_map(row)) in described
     ]
-    store.replace(declared_tables, list(_tables()))
+    columns += store.rows(declared_columns, schema_name=CUSTOM)
+    store.replace(declared_tables, [*_tables(), *store.rows(declared_tables, schema_name=CUSTOM)])
     store.replace(declared_columns, columns)
 
 
@@ -44,6 +45,10 @@ def _columns() -> Iterator[tuple[str, Row]]:
     for view in all_views():
         key = view.key_names
         for name, comment in view.column_comments.items():
-            unit = next(iter(_UNIT.findall(comment)), None)
-            row = {"unit": unit, "is_key": name in key, "meaning": _UNIT.sub("", comment)}
-            yield f"{view.fullname}.{name}", row
+            yield f"{view.fullname}.{name}", {"is_key": name in key, **split_unit(comment)}
+
+
+def split_unit(comment: str) -> Row:
+    """A column's comment as its meaning and the unit in brackets at its end."""
+    unit = next(iter(_UNIT.findall(comment)), None)
+    return {"unit": unit, "meaning": _UNIT.sub("", comment) or None}

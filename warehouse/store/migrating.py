@@ -22,7 +22,7 @@ from warehouse.store.session import Store
 from warehouse.tables import audit
 
 _TABLES = """SELECT schema_name || '.' || table_name AS name FROM duckdb_tables()
-    WHERE database_name = current_database()"""
+    WHERE database_name = current_database() AND schema_name <> 'custom'"""
 
 
 def migrate_store(path: Path) -> None:

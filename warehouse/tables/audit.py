@@ -72,10 +72,14 @@ settings = table(
 steps = table(
     "audit",
     "steps",
-    "A row for each source and analysis in each refresh.",
+    "A row for each source, analysis, model and check on results in each refresh.",
     key("run_id", INTEGER, "The refresh."),
     scenario_key(),
-    key("step", TEXT, "An analysis, or 'load' and the first series of a source."),
+    key(
+        "step",
+        TEXT,
+        "An analysis; or 'load' and a source's first series; or 'model NAME' or 'check NAME'.",
+    ),
     column("status", TEXT, "computed, reused, skipped or failed."),
     column("message", TEXT, "What was done, or why not and what to do about it."),
     column("reason", TEXT, "What had changed, where its last result no longer held."),
@@ -133,11 +137,11 @@ catalogue = table(
 checks = table(
     "audit",
     "checks",
-    "The verdict of each check on each series, in each refresh that read it.",
+    "The verdict of each check on a series that a refresh read, and of each check on results.",
     key("run_id", INTEGER, "The refresh."),
-    key("series_id", TEXT, "The series that was checked."),
+    key("series_id", TEXT, "The series that was checked, or the file of a check on results."),
     key("check_name", TEXT, "What was checked."),
-    column("status", TEXT, "passed, warning or failed. A failure stops the load."),
+    column("status", TEXT, "passed, warning or failed. A failure on a series stops its load."),
     column("message", TEXT, "What was found, where, and what to do about it."),
 )
 

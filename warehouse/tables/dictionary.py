@@ -2,6 +2,9 @@
 
 from warehouse.tables.declare import BOOLEAN, INTEGER, TEXT, Column, column, key, table
 
+CUSTOM = "custom"
+"""The schema of a study's models, which describe themselves as they are built."""
+
 
 def _table_key() -> tuple[Column, Column]:
     return key("schema_name", TEXT, "The schema."), key("table_name", TEXT, "The table or view.")

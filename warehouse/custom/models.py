@@ -1,0 +1,89 @@
+"""Making the schema `custom` from a study's models."""
+
+import re
+
+from warehouse.custom.parsing import Query
+from warehouse.custom.running import column_types, session_for, subquery
+from warehouse.database.connections import literal, quoted
+from warehouse.store import Store
+from warehouse.store.dictionary import split_unit
+from warehouse.tables.dictionary import CUSTOM, declared_columns, declared_tables
+
+_BULKY_ROWS = 100_000
+"""A larger model is exported only when it is named."""
+_KEY = re.compile(r"\bKey: ([^.]+)\.?$")
+
+
+def drop_models(store: Store) -> None:
+    if store.query("FROM duckdb_schemas() WHERE schema_name = ?", CUSTOM):
+        with store.transaction():
+            store.connection.execute(f"DROP SCHEMA {CUSTOM} CASCADE")
+            store.delete(declared_tables, schema_name=CUSTOM)
+            store.delete(declared_columns, schema_name=CUSTOM)
+
+
+def build_model(store: Store, query: Query) -> int:
+    """Make the view or table whole or not at all, and return how many rows it has."""
+    target = f"{CUSTOM}.{quoted(query.file.name)}"
+    with session_for(store, query) as session:
+        session.connection.execute(f"CREATE SCHEMA IF NOT EXISTS {CUSTOM}")
+        types = column_types(session, query)
+        if query.header.is_table:
+            session.connection.execute(f"CREATE TABLE {target} AS FROM {subquery(query)}")
+            [counted] = session.query(f"SELECT count(*) AS n FROM {target}")
+        else:
+            # Every value is computed once, so that a fault shows tonight and not in a BI tool.
+            [counted] = session.query(
+                f"SELECT count(*) AS n, max(hash(*COLUMNS(*))) FROM {subquery(query)}"
+            )
+            session.connection.execute(f"CREATE VIEW {target} AS {_pinned(query, types)}")
+        key = _key(session, query, target, list(types))
+        _describe(session, query, target, types, key, counted["n"])
+    return int(counted["n"])
+
+
+def _pinned(query: Query, types: dict[str, str]) -> str:
+    """Older clients refuse a view unless they derive the same names and types for its columns."""
+    columns = ", ".join(
+        f"CAST({quoted(name)} AS {kind}) AS {quoted(name)}" for name, kind in types.items()
+    )
+    return f"SELECT {columns} FROM {subquery(query)} AS model({', '.join(map(quoted, types))})"
+
+
+def _key(session: Store, query: Query, target: str, columns: list[str]) -> list[str]:
+    """The columns after `Key:`. People join on what the dictionary calls a key, so it must hold."""
+    stated = _KEY.search(query.header.description)
+    names = [name.strip().lower() for name in stated[1].split(",")] if stated else []
+    key = [column for column in columns if column.lower() in names]
+    if not key or len(key) < len(names):
+        return []  # prose, and not a list of columns
+    listed = ", ".join(map(quoted, key))
+    doubled = session.query(
+        f"SELECT concat_ws(', ', {listed}) AS doubled_key FROM {target} "
+        f"GROUP BY {listed} HAVING count(*) > 1 ORDER BY 1 LIMIT 1"
+    )
+    if doubled:
+        raise query.file.error(
+            query.line,
+            f"the opening comment gives the key {', '.join(key)}, but several rows have "
+            f"({doubled[0]['doubled_key']}). Mend the query or the key.",
+        )
+    return key
+
+
+def _describe(
+    session: Store, query: Query, target: str, types: dict[str, str], key: list[str], rows: int
+) -> None:
+    meaning = query.header.description or f"Made by {query.file.label}."
+    kind = "TABLE" if query.header.is_table else "VIEW"
+    session.connection.execute(f"COMMENT ON {kind} {target} IS {literal(meaning)}")
+    columns = []
+    for position, (name, data_type) in enumerate(types.items(), start=1):
+        if comment := query.column_comments.get(name.lower(), ""):
+            sql = f"COMMENT ON COLUMN {target}.{quoted(name)} IS {literal(comment)}"
+            session.connection.execute(sql)
+        facts = {"position": position, "data_type": data_type, "is_key": name in key}
+        columns.append({"column_name": name, **facts, **split_unit(comment)})
+    table = {"is_view": kind == "VIEW", "is_bulky": rows > _BULKY_ROWS, "meaning": meaning}
+    session.insert(declared_tables, [table], schema_name=CUSTOM, table_name=query.file.name)
+    session.insert(declared_columns, columns, schema_name=CUSTOM, table_name=query.file.name)
