@@ -14,6 +14,7 @@ Every key of `study.yaml`. [The study](../study.md) says how they fit together. 
 name of your own. Any key that is not marked as required may be left out."""
 _HEADINGS = {
     "FileSource": "sources: a file",
+    "DatabaseSource": "sources: a database",
     "Download": "sources: a web address",
     "SeriesSpec": "sources: a file's series",
     "FeedSeries": "sources: a service's series",

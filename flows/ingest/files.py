@@ -6,6 +6,7 @@ from collections import Counter
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import ClassVar
 
 import polars as pl
 
@@ -57,6 +58,7 @@ class _ReadGroup:
 @dataclass
 class FileLoader(Loader):
     source: FileSource
+    _CHANGED: ClassVar[str] = "a file changed"
     _loads_seen: list[Row] = field(default_factory=list, init=False)
     _waiting: list[_ReadGroup] = field(default_factory=list, init=False)
     """The groups that bring new series."""
@@ -143,7 +145,7 @@ class FileLoader(Loader):
         self, group: FileGroup, load: Row, stamps: list[Stamp], is_dry: bool = False
     ) -> _ReadGroup:
         with held_still(group, stamps):
-            reading = read_files(self.source, group, self.run.study.file.timezone)
+            reading = self._reading(group)
             load["unended_files"] = "\n".join(unended_files(group)) or None
         series_ids = [read.series_id for read in reading.series]
         warnings = reading.warnings + self._ending_warnings(load, series_ids, reading.warnings)
@@ -155,6 +157,12 @@ class FileLoader(Loader):
         ]
         reading = replace(reading, series=[], warnings=list(map(self.secrets.hide, warnings)))
         return _ReadGroup(group, load, incoming, reading)
+
+    def _reading(self, group: FileGroup) -> Reading:
+        return read_files(self.source, group, self.run.study.file.timezone)
+
+    def _checksum(self, group: FileGroup) -> str:
+        return checksum_of_files(group.paths)
 
     def _store(self, read: _ReadGroup) -> None:
         run = self.run
@@ -229,7 +237,7 @@ class FileLoader(Loader):
         if last is None:
             return "its files are new" if self.owned else "it has never loaded"
         if last["checksum"] != load["checksum"]:
-            return "a file changed"
+            return self._CHANGED
         if last["reading_settings"] != load["reading_settings"]:
             return "its settings changed"
         return "Tailrace or a library changed"
@@ -263,7 +271,7 @@ class FileLoader(Loader):
 
     def _describe_load(self, group: FileGroup) -> Row:
         try:
-            checksum = checksum_of_files(group.paths)
+            checksum = self._checksum(group)
         except OSError as error:
             raise SourceError(
                 f"{group.label} cannot be opened ({error.strerror}). Check its permissions."

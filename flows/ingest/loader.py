@@ -39,6 +39,8 @@ class Loader(ABC):
     loads: list[Row] = field(default_factory=list, init=False)
     """The rows of `audit.loads` that it added, each with its `series_ids` and `reason`."""
     failures: list[str] = field(default_factory=list, init=False)
+    note: str = field(default="", init=False)
+    """What its step's message says besides, such as how much was fetched."""
     secrets: Secrets = field(default_factory=Secrets, init=False)
 
     @abstractmethod

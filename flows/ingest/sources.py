@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, replace
 from flows.engine.freshness import FRESH, note_lateness
 from flows.engine.run import Outcome, Run
 from flows.ingest.amendments import Amendment
+from flows.ingest.databases import DatabaseLoader
 from flows.ingest.files import FileLoader
 from flows.ingest.loader import Loader, joined
 from flows.ingest.pulls import Puller
 from flows.messages.wording import some_of
+from warehouse.sources.databases.source import DatabaseSource
 from warehouse.sources.entries.spec import FileSource
 from warehouse.sources.services import Feed, Source
 from warehouse.store.loading import stored_series
@@ -46,6 +48,8 @@ class Ingest:
             self._mark_stale(source, loader, message)
             return Outcome("failed", message)
         outcome = _outcome(loader.loads)
+        if loader.note:
+            outcome = replace(outcome, message=f"{outcome.message}; {loader.note}")
         return replace(outcome, status="failed", message=late) if late else outcome
 
     def plan(self, source: Source, count_rows: bool) -> tuple[str | None, list[str]]:
@@ -78,6 +82,8 @@ class Ingest:
             self.fresh,
             self._unreachable,
         )
+        if isinstance(source, DatabaseSource):
+            return DatabaseLoader(*shared, source.as_file(), source)
         return Puller(*shared, source) if isinstance(source, Feed) else FileLoader(*shared, source)
 
     def _owned(self, source: Source) -> list[Row]:
@@ -90,11 +96,11 @@ class Ingest:
             return False
         sources = self.run.study.file.sources
         files = [
-            other.file
+            _origin(other)
             for other in sources
-            if isinstance(other, FileSource) and series["template"] in other.series
+            if not isinstance(other, Feed) and series["template"] in other.series
         ]
-        is_its_own = series["source"] == source.file or series["source"] not in files
+        is_its_own = series["source"] == _origin(source) or series["source"] not in files
         return is_its_own and series["status"] != "retired"
 
     def _mark_stale(self, source: Source, loader: Loader, message: str) -> None:
@@ -107,6 +113,11 @@ class Ingest:
                 state = {"status": "stale", "message": message, "stale_since_utc": noticed}
                 self.run.store.update(inputs.series, state, series_id=series_id)
         self.stale |= behind
+
+
+def _origin(source: FileSource | DatabaseSource) -> str:
+    """As `audit.loads.source` has it."""
+    return source.file if isinstance(source, FileSource) else source.origin
 
 
 def _outcome(loads: list[Row]) -> Outcome:

@@ -13,7 +13,6 @@ from flows.study.document import Document, KeyPath
 from flows.study.model import StudyFile
 from warehouse.sources.disk.files import expand_variables
 from warehouse.sources.entries.captures import capture_names, match
-from warehouse.sources.services import Feed
 
 RESERVED = ("as_built", "wind", "solar", "hydro", "net_load", "min_variance", "all")
 _TEST_PREFIXES = ("refit_", "equal_shares_")
@@ -49,7 +48,7 @@ def name_problem(name: str) -> str | None:
 def series_problems(study: StudyFile, document: Document) -> Iterator[str]:
     seen: dict[str, tuple[KeyPath, str]] = {}
     for index, source in enumerate(study.sources):
-        key = "url" if isinstance(source, Feed) else "file"
+        key = next(key for key in ("database", "file", "url") if hasattr(source, key))
         try:
             expand_variables(getattr(source, key) or "")
         except ValueError as error:

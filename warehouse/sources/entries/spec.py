@@ -43,6 +43,7 @@ Years = Annotated[list[Year], BeforeValidator(_as_years), Field(min_length=1)]
 Text = Annotated[str, Field(min_length=1)]
 Texts = Annotated[list[Text], BeforeValidator(_as_list), Field(min_length=1)]
 Where = dict[str, Annotated[list[str], BeforeValidator(_as_list), Field(min_length=1)]]
+Marks = Annotated[list[str], BeforeValidator(_as_list)]
 Age = Annotated[str, AfterValidator(_as_age)]
 Flag = Literal["out_of_range", "frozen", "spike", "sentinel", "night_light", "future"]
 Flags = Annotated[list[Flag], BeforeValidator(_as_list)]
@@ -131,21 +132,19 @@ class TableFile(Spec):
     """The sheet of a workbook."""
     member: Text | None = None
     """The files to read in a zip; * matches any text."""
-    missing: Annotated[list[str], BeforeValidator(_as_list)] = []
+    missing: Marks = []
     """Marks of a missing value besides the usual ones, such as -9999."""
 
 
-class FileSource(TableFile):
+class SeriesTable(Spec):
+    """The keys that make series of any table, in a file or in a database."""
+
     layout: Layout | None = None
     """wide: a column a series. long: a key column names each row's series. weather_years: a
     column or a row a year. periods: numbered hours, trading periods or weeks. Default: found."""
     key: Text | None = None
     """The column that names each row's series in a long table. Default: the one that a capture
     names, else the only column of text."""
-    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
-    """With `longitude`, picks the nearest cell of a NetCDF grid, in degrees north."""
-    longitude: Annotated[float, Field(ge=-180, le=360)] | None = None
-    """With `latitude`, picks the nearest cell of a NetCDF grid, in degrees east."""
     timezone: Annotated[str, AfterValidator(normal_zone)] | None = None
     """The file's clock, a zone or an offset. Default: what the file states, else the study's."""
     stamps: Stamps | None = None
@@ -186,13 +185,20 @@ class FileSource(TableFile):
     def _series_fit_source(
         cls, series: dict[str, SeriesSpec], info: ValidationInfo
     ) -> dict[str, SeriesSpec]:
-        if not {"file", "where"} <= info.data.keys():
+        if not {"file", "where"} & cls.model_fields.keys() <= info.data.keys():
             return series
-        in_file = capture_names(info.data["file"])
+        in_file = capture_names(info.data.get("file", ""))
         varying = [name for name in in_file if len(info.data["where"].get(name, ())) != 1]
         for name, spec in series.items():
             _check_captures(name, spec, in_file, varying, info.data.get("layout"))
         return series
+
+
+class FileSource(SeriesTable, TableFile):
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """With `longitude`, picks the nearest cell of a NetCDF grid, in degrees north."""
+    longitude: Annotated[float, Field(ge=-180, le=360)] | None = None
+    """With `latitude`, picks the nearest cell of a NetCDF grid, in degrees east."""
 
 
 def _check_captures(

@@ -1,7 +1,8 @@
 """Parquet files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 import polars as pl
 
@@ -11,8 +12,12 @@ from warehouse.sources.formats import limits
 from warehouse.sources.tabular.cells import Cells, Places, Table
 from warehouse.sources.tabular.notation import plain_numbers
 
+PlacesOf = Callable[[str, pl.Series], Places]
 
-def open_parquet(data: bytes, label: str, source: TableFile) -> Table:
+
+def open_parquet(
+    data: bytes | Path, label: str, source: TableFile, places_of: PlacesOf = Places.of
+) -> Table:
     def load(text: Sequence[str], numbers: Sequence[str]) -> Cells:
         wanted = list(dict.fromkeys([*text, *numbers]))
         if height * len(wanted) > limits.MOST_PARQUET_CELLS:
@@ -22,9 +27,9 @@ def open_parquet(data: bytes, label: str, source: TableFile) -> Table:
             )
         with _mendable(label):
             frame = pl.read_parquet(data, columns=wanted)
-        places = Places.of(f"{label} row", pl.int_range(1, frame.height + 1, eager=True))
+        places = places_of(f"{label} row", pl.int_range(1, frame.height + 1, eager=True))
         plain = [
-            plain_numbers(frame[name], source.decimal, source.missing, places)
+            plain_numbers(_uncoded(frame[name]), source.decimal, source.missing, places)
             for name in set(numbers) - set(text)
         ]
         return Cells(frame.with_columns(plain), places)
@@ -33,9 +38,16 @@ def open_parquet(data: bytes, label: str, source: TableFile) -> Table:
         limits.check_columns(len(pl.read_parquet_schema(data)), label)
         height = pl.scan_parquet(data).select(pl.len()).collect().item()
         head = pl.read_parquet(data, n_rows=1)
-    first = head.row(0, named=True) if head.height else {}
-    first_row = {name: "" if value is None else str(value) for name, value in first.items()}
-    return Table(label, tuple(head.columns), first_row, load)
+    return Table(label, tuple(head.columns), first_row_of(head), load)
+
+
+def first_row_of(frame: pl.DataFrame) -> dict[str, str]:
+    first = frame.row(0, named=True) if frame.height else {}
+    return {name: "" if value is None else str(value) for name, value in first.items()}
+
+
+def _uncoded(cells: pl.Series) -> pl.Series:
+    return cells.cast(pl.String) if cells.dtype == pl.Categorical else cells
 
 
 @contextmanager

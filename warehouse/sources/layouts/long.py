@@ -264,10 +264,20 @@ def _implied_keys(choice: _Choice, keys: list[str], label: str) -> list[str]:
 
 def _groups(cells: Cells, columns: list[str]) -> list[tuple[Labels, pl.Series]]:
     labels = pl.DataFrame(
-        {str(number): cells.text(name).fill_null("") for number, name in enumerate(columns)}
+        {str(number): _labels(cells, name) for number, name in enumerate(columns)}
     )
     grouped = labels.with_row_index("rows").group_by(labels.columns, maintain_order=True).all()
     return [
         (dict(zip(columns, values, strict=True)), rows)
         for values, rows in zip(grouped.drop("rows").iter_rows(), grouped["rows"], strict=True)
     ]
+
+
+def _labels(cells: Cells, column: str) -> pl.Series:
+    """Coded text stays coded, in a quarter of the room, unless it needs trimming."""
+    coded = cells.frame[column]
+    if coded.dtype == pl.Categorical:
+        names = coded.unique().cast(pl.String)
+        if names.equals(names.str.strip_chars().fill_null("")):
+            return coded
+    return cells.text(column).fill_null("")

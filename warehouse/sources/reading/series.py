@@ -59,9 +59,14 @@ class Reading:
 def read_files(source: FileSource, group: FileGroup, default_timezone: str) -> Reading:
     """The series in one group of files. A SourceError names what cannot be read, and the cure."""
     context = Context(source, group.captures, default_timezone, group.label)
+    return read_tables(join_alike(_tables_with_rows(group, context), group.label), context)
+
+
+def read_tables(tables: list[Table], context: Context) -> Reading:
+    """The series in tables that follow each other."""
     pieces: dict[str, list[Piece]] = {}
     rows_read = 0
-    for table in join_alike(_tables_with_rows(group, context), group.label):
+    for table in tables:
         chosen: list[Cells] = []
         for piece in read_table(replace(table, account=chosen.append), context):
             pieces.setdefault(piece.series_id, []).append(piece)

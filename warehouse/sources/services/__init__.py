@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Discriminator, Tag
 
+from warehouse.sources.databases.source import DatabaseSource
 from warehouse.sources.entries.spec import FileSource
 from warehouse.sources.services.access import folded
 from warehouse.sources.services.download import Download, is_address
@@ -44,11 +45,14 @@ def _kind(entry: object) -> str:
         return "<open_meteo_flood>"
     if "service" in given:
         return f"<{given['service']}>"
+    if given.keys() & {"database", "table", "query"} and "file" not in given:
+        return "<database>"
     return "<http>" if is_address(given.get("file")) or "url" in given else "<file>"
 
 
 Source = Annotated[
     Annotated[FileSource, Tag("<file>")]
+    | Annotated[DatabaseSource, Tag("<database>")]
     | Annotated[OpenMeteo, Tag("<open_meteo>")]
     | Annotated[OpenMeteoFlood, Tag("<open_meteo_flood>")]
     | Annotated[NasaPower, Tag("<nasa_power>")]

@@ -61,6 +61,11 @@ class Cells:
         left_out = self.left_out + Counter({reason: self.places.count() - places.count()})
         return replace(self, frame=self.frame[rows], places=places, left_out=left_out)
 
+    def has_blanks(self, column: str) -> bool:
+        """Times are not spelt out for this: as text they take five times the room."""
+        cells = self.frame[column]
+        return (cells if cells.dtype.is_temporal() else self.text(column)).has_nulls()
+
     def text(self, column: str) -> pl.Series:
         """A column as trimmed text, null where it is empty."""
         cells = self.frame[column]

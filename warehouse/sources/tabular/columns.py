@@ -95,7 +95,7 @@ def load_rows(
         if table.names.count(name) > 1:
             look_up(table, name)
     cells = table.load(text, numbers)
-    if not text or cells.text(text[0]).has_nulls():
+    if not text or cells.has_blanks(text[0]):
         filled = [cells.text(name).is_not_null() for name in cells.frame.columns]
         cells = cells.keep(pl.select(pl.any_horizontal(filled)).to_series())
     if cells.frame.is_empty():
