@@ -10,7 +10,7 @@ from prefect.exceptions import TerminationSignal
 from prefect.runtime import flow_run
 from pydantic import NonNegativeInt
 
-from flows.errors import StudyError
+from flows.errors import ListUnavailableError, StudyError
 from flows.messages.summary import Summary
 from flows.messages.terminal import console, print_summary
 from flows.orchestration.alerts import emit_limit_events
@@ -60,7 +60,8 @@ def refresh_flow(
     except Exception as error:
         if isinstance(error.__cause__, KeyboardInterrupt | TerminationSignal):
             raise error.__cause__ from None  # DuckDB makes an error of a signal during a query
-        _set_retries(0 if isinstance(error, StudyError) else retries, retry_delay_seconds)
+        is_mistake = isinstance(error, StudyError) and not isinstance(error, ListUnavailableError)
+        _set_retries(0 if is_mistake else retries, retry_delay_seconds)
         raise
 
 

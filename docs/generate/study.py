@@ -20,6 +20,8 @@ _HEADINGS = {
     "FeedSeries": "sources: a service's series",
     "ListSource": "A table of assets or units",
     "UnitList": "system.thermal_units",
+    "DatabaseList": "A list in a database",
+    "DatabaseUnitList": "system.thermal_units: a database",
     "GapFill": "fill_gaps",
     "River": "system.hydro: a river",
 }

@@ -14,21 +14,19 @@ from analytics.core.subjects import built_subjects
 from analytics.portfolios.given import given_subjects
 from analytics.portfolios.settings import PortfolioSettings
 from flows.scenarios.scenario import Scenario
-from warehouse.sources.reading.lists import ListSource
+from warehouse.sources.databases.lists import DatabaseList
+from warehouse.sources.reading.lists import ListSource, form_of_list
 from warehouse.tables.columns import MONEY
 
 CASH_FLOW = "cash_flow"
 
 
-def _form(value: object) -> str:
-    is_table = isinstance(value, dict) and isinstance(value.get("file"), str)
-    return "<table>" if is_table or isinstance(value, str | ListSource) else "<entries>"
-
-
 class CashFlowSection(CashFlowSettings):
     contracts: Annotated[
-        Annotated[Contracts, Tag("<entries>")] | Annotated[ListSource, Tag("<table>")],
-        Discriminator(_form),
+        Annotated[Contracts, Tag("<entries>")]
+        | Annotated[ListSource, Tag("<table>")]
+        | Annotated[DatabaseList, Tag("<database>")],
+        Discriminator(form_of_list),
         BeforeValidator(lambda given: {} if given is None else given),
     ] = {}  # type: ignore[assignment]
     """The PPAs, forwards and index futures that are held, by name, or a table of them."""

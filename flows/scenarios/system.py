@@ -18,7 +18,8 @@ from analytics.core.subjects import HYDRO
 from analytics.power.demand import ScaleTo
 from analytics.power.gaps import GapFill
 from flows.scenarios.hydro import Hydro
-from warehouse.sources.reading.lists import ListSource
+from warehouse.sources.databases.lists import DatabaseList
+from warehouse.sources.reading.lists import ListSource, form_of_list
 
 SeriesSum = Names
 """A series, or a list of series that means their sum."""
@@ -60,6 +61,21 @@ class UnitList(ListSource):
     """Confirms that these units are meant to be copies of those that another region lists."""
 
 
+class DatabaseUnitList(DatabaseList):
+    duplicate: bool = False
+    """Confirms that these units are meant to be copies of those that another region lists."""
+
+
+def _form_of_units(value: object) -> str:
+    return "<database>" if form_of_list(value) == "<database>" else "<table>"
+
+
+Units = Annotated[
+    Annotated[UnitList, Tag("<table>")] | Annotated[DatabaseUnitList, Tag("<database>")],
+    Discriminator(_form_of_units),
+]
+
+
 def _count_or_all(value: object) -> object:
     """One message, where a union would give one for each of its members."""
     if value == "all":
@@ -85,7 +101,7 @@ Retirements = Annotated[
 class Region(Settings):
     demand: Demand | None = None
     """The demand that must be met."""
-    thermal_units: UnitList | None = None
+    thermal_units: Units | None = None
     """A table of unit, capacity_mw and forced_outage_rate."""
     retire: Retirements = {}
     """The thermal units to leave out: a list of names, or how many of each, as in {coal: 2}.

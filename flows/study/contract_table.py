@@ -8,10 +8,11 @@ from pydantic import ValidationError
 
 from analytics.cash_flow.book import SPOT
 from analytics.cash_flow.contracts import KINDS, SPOT_IS_TAKEN, Contract
-from flows.errors import StudyError
+from flows.errors import ListUnavailableError, StudyError
 from flows.study.problems import problems
 from warehouse.errors import SourceError
-from warehouse.sources.reading.lists import ListSource, Tell, log, read_list
+from warehouse.sources.databases.lists import UnavailableError
+from warehouse.sources.reading.lists import AnyList, Tell, log, read_list
 
 _TERMS: dict[str, type] = {
     key: float if field.annotation in (float, float | None) else str
@@ -33,11 +34,13 @@ _DESCRIPTIVE = {"ppa": {"profile", "price_series"}, "forward": {"subject"}}
 
 
 def read_contract_table(
-    source: ListSource, study_dir: Path, tell: Tell = log
+    source: AnyList, study_dir: Path, tell: Tell = log
 ) -> dict[str, tuple[Contract, str]]:
     """Each contract of a table, with the place where it is written."""
     try:
         rows = read_list(source, study_dir, _COLUMNS, ["contract", "kind", "start", "end"], tell)
+    except UnavailableError as error:
+        raise ListUnavailableError(f"{error} Nothing has changed.") from None
     except SourceError as error:
         raise StudyError(str(error)) from None
     contracts: dict[str, tuple[Contract, str]] = {}
@@ -55,7 +58,7 @@ def read_contract_table(
     return contracts
 
 
-def _contract(cells: dict[str, Any], source: ListSource, has_sides: bool) -> Contract:
+def _contract(cells: dict[str, Any], source: AnyList, has_sides: bool) -> Contract:
     for key in _WORDS.keys() & cells.keys():
         word = re.sub(r"[\s-]+", "_", cells[key].lower())
         cells[key] = _WORDS[key].get(word, word)

@@ -4,6 +4,7 @@ Every scalar stays text, and the models convert it where they expect a number. S
 NO, ON or 007 keeps its name.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 import yaml
 
 from flows.errors import StudyError
+from warehouse.sources.entries.secrets import without_password
 from warehouse.sources.formats.encodings import as_utf8, code_page_note
 
 MAX_BYTES = 5_000_000
@@ -46,17 +48,22 @@ class Document:
         known = (*self.section, *self.known_part(keys))
         dotted = ".".join(key for key in known if isinstance(key, str))
         place = f"{self.path} line {self.lines.get(known, 1)}"
-        return f"{place}, {dotted}: {problem}" if dotted else f"{place}: {problem}"
+        message = f"{place}, {dotted}: {problem}" if dotted else f"{place}: {problem}"
+        return _without_passwords(message)
 
     def error(self, keys: Sequence[str | int], problem: str) -> StudyError:
         return StudyError(self.describe(keys, problem))
+
+
+def _without_passwords(text: str) -> str:
+    return re.sub(r"://\S+", lambda url: without_password(url[0]), text)
 
 
 def read_document(path: Path) -> Document:
     data, code_page = as_utf8(_read_bytes(path), path.name)
     text, document = data.decode(), Document(path)
     if code_page:
-        note = code_page_note(path.name, data, code_page)
+        note = code_page_note(path.name, _without_passwords(text).encode(), code_page)
         document.warnings.append(f"{note} Save it with the encoding UTF-8.")
     try:
         _refuse_deep_nesting(path, text)

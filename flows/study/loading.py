@@ -39,7 +39,7 @@ from flows.study.system_checks import asset_region_problem, shared_unit_warnings
 from flows.study.system_names import repeat_problems, subject_problems, system_references
 from warehouse.database.scenarios import BASE
 from warehouse.sources.entries.captures import match
-from warehouse.sources.reading.lists import ListSource
+from warehouse.sources.reading.lists import AnyList
 
 STUDY_FILE = "study.yaml"
 _MOST_PROBLEMS_SHOWN = 10
@@ -164,7 +164,7 @@ def load_study(folder: Path) -> Study:
     document = read_document(folder / STUDY_FILE)
     file = _validated(StudyFile, document.data, document)
     notes = [("warning", warning) for warning in document.warnings]
-    if isinstance(file.assets, ListSource):
+    if isinstance(file.assets, AnyList):
         rows = read_asset_table(file.assets, folder, lambda *note: notes.append(note))
         assets = {name: asset for name, (asset, _) in rows.items()}
         places = {name: place for name, (_, place) in rows.items()}
@@ -186,7 +186,7 @@ def _table_contracts(
     file: StudyFile, folder: Path, notes: list[tuple[str, str]]
 ) -> dict[str, tuple[Contract, str]]:
     source = file.analyses.cash_flow.contracts if file.analyses and file.analyses.cash_flow else {}
-    if not isinstance(source, ListSource):
+    if not isinstance(source, AnyList):
         return {}
     return read_contract_table(source, folder, lambda *note: notes.append(note))
 

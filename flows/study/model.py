@@ -18,10 +18,11 @@ from analytics.core.settings import Settings
 from flows.scenarios.assets import Asset
 from flows.scenarios.system import System
 from flows.steps.catalogue import STEPS
+from warehouse.sources.databases.lists import DatabaseList
 from warehouse.sources.disk.files import expand_variables
 from warehouse.sources.entries.quantities import currency_of
 from warehouse.sources.entries.zones import normal_zone
-from warehouse.sources.reading.lists import ListSource
+from warehouse.sources.reading.lists import ListSource, form_of_list
 from warehouse.sources.services import Source
 
 
@@ -52,14 +53,11 @@ else:
     Analyses = create_model("Analyses", __base__=AnalysesBase, __module__=__name__, **_KEYS)
 
 
-def _form_of_assets(value: object) -> str:
-    is_table = isinstance(value, dict) and isinstance(value.get("file"), str)
-    return "<table>" if is_table or isinstance(value, str | ListSource) else "<entries>"
-
-
 Assets = Annotated[
-    Annotated[dict[str, Asset], Tag("<entries>")] | Annotated[ListSource, Tag("<table>")],
-    Discriminator(_form_of_assets),
+    Annotated[dict[str, Asset], Tag("<entries>")]
+    | Annotated[ListSource, Tag("<table>")]
+    | Annotated[DatabaseList, Tag("<database>")],
+    Discriminator(form_of_list),
 ]
 
 

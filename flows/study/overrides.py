@@ -15,6 +15,13 @@ Overrides = Mapping[str, Any]
 
 _ONE_CHOICE = ("standard", "scale_to")
 """Sections that take one of their keys, so that an override replaces them whole."""
+_DISPLACES = {
+    "database": ("file", "separator", "encoding", "header", "header_row", "sheet", "member"),
+    "file": ("database", "table", "query", "timeout_seconds"),
+    "table": ("query",),
+    "query": ("table",),
+}
+"""The keys of a list that no longer apply when a scenario reads it from somewhere else."""
 
 
 def merged(base: object, overrides: object) -> object:
@@ -28,10 +35,12 @@ def merged(base: object, overrides: object) -> object:
         base = {fields[name].alias or name: value for name, value in base if name in given}
     if not isinstance(overrides, dict) or not isinstance(base, dict):
         return overrides
-    result = dict(base)
+    moved = [name for name in _DISPLACES if isinstance(overrides.get(name), str)]
+    displaced = {key for name in moved for key in _DISPLACES[name]}
+    result = {name: value for name, value in base.items() if name not in displaced}
     for name, value in overrides.items():
-        if value is None and name in result:
-            del result[name]
+        if value is None and name in base:
+            result.pop(name, None)
         else:
             result[name] = value if name in _ONE_CHOICE else merged(result.get(name), value)
     return result

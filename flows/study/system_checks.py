@@ -15,7 +15,7 @@ from flows.messages.wording import suggestion
 from flows.scenarios.assets import Asset
 from flows.scenarios.retiring import RetirementError, retired_counts, retirements
 from flows.scenarios.scenario import Scenario
-from flows.scenarios.system import Region, System, UnitList
+from flows.scenarios.system import Region, System, UnitList, Units
 from flows.study.document import Document, KeyPath
 from flows.study.system_names import hydro_entries
 from flows.study.thermal_units import read_system_units, read_unit_rows
@@ -120,8 +120,8 @@ def _below_floor(found: str, min_fill: float) -> str:
 def _unit_list_problems(system: System, document: Document) -> Iterator[str]:
     for region_id, region in system.all_regions().items():
         try:
-            if region.thermal_units:
-                expand_variables(region.thermal_units.file)
+            if units := region.thermal_units:
+                expand_variables(units.file if isinstance(units, UnitList) else units.database)
         except ValueError as error:
             yield document.describe((*system.keys_of(region_id), "thermal_units"), str(error))
 
@@ -167,7 +167,7 @@ def shared_unit_warnings(
             line = other.lines[(*other.section, *other.known_part(first_keys))]
             yield own.describe(
                 keys,
-                f"{second} lists the same units of {lists[second].file} as {first} does on line "
+                f"{second} lists the same units of {lists[second].label} as {first} does on line "
                 f"{line} ({listed(shared)}), so they count twice. Give each region its own rows "
                 "with where, or confirm the copies with thermal_units: {file: …, duplicate: true}.",
             )
@@ -177,18 +177,19 @@ def _where_written(keys: tuple[str, ...], documents: Sequence[Document]) -> Docu
     return next((part for part in documents if part.known_part(keys) == keys), documents[-1])
 
 
-def _units_in_both(first: UnitList, second: UnitList, study_dir: Path) -> list[str]:
+def _units_in_both(first: Units, second: Units, study_dir: Path) -> list[str]:
     """Rows that are read from other columns or sheets, as for a count a region, are other units."""
-    if any(getattr(first, key) != getattr(second, key) for key in ("sheet", "member", "columns")):
+    keys = ("sheet", "member", "columns", "database", "table", "query")
+    if any(getattr(first, key, None) != getattr(second, key, None) for key in keys):
         return []
     with suppress(SourceError):
-        if list_path(first, study_dir).samefile(list_path(second, study_dir)):
+        if isinstance(first, UnitList) and isinstance(second, UnitList):
+            if not list_path(first, study_dir).samefile(list_path(second, study_dir)):
+                return []
             # A row's place names the file, which the two may spell differently.
-            sources = first, second.model_copy(update={"file": first.file})
-            ours, theirs = (read_unit_rows(source, study_dir, _say_nothing) for source in sources)
-            return ours.join(theirs, on="place", how="semi", maintain_order="left")[
-                "unit"
-            ].to_list()
+            second = second.model_copy(update={"file": first.file})
+        ours, theirs = (read_unit_rows(units, study_dir, _say_nothing) for units in (first, second))
+        return ours.join(theirs, on="place", how="semi", maintain_order="left")["unit"].to_list()
     return []
 
 

@@ -6,7 +6,7 @@ import polars as pl
 
 from flows.scenarios.system import System
 from warehouse.errors import SourceError
-from warehouse.sources.reading.lists import ListSource, Tell, log, read_list
+from warehouse.sources.reading.lists import AnyList, Tell, log, read_list
 
 MOST_UNITS = 100_000
 _REQUIRED = ["capacity_mw", "forced_outage_rate"]
@@ -62,17 +62,17 @@ def read_system_units(system: System, study_dir: Path, tell: Tell = log) -> pl.D
     return pl.concat(lists) if lists else None
 
 
-def read_thermal_units(source: ListSource, study_dir: Path, tell: Tell = log) -> pl.DataFrame:
+def read_thermal_units(source: AnyList, study_dir: Path, tell: Tell = log) -> pl.DataFrame:
     return read_unit_rows(source, study_dir, tell).drop("place")
 
 
-def read_unit_rows(source: ListSource, study_dir: Path, tell: Tell = log) -> pl.DataFrame:
+def read_unit_rows(source: AnyList, study_dir: Path, tell: Tell = log) -> pl.DataFrame:
     """The units, with the `place` in the file where each is written."""
     columns = {"unit": str} | dict.fromkeys(_REQUIRED + _OPTIONAL, float)
     units = read_list(source, study_dir, columns, _REQUIRED, tell)
     if not units["count"].fill_null(1).ne(0).any():
         raise SourceError(
-            f"{source.file} lists no unit. Add the fleet, or take thermal_units out of the study."
+            f"{source.label} lists no unit. Add the fleet, or take thermal_units out of the study."
         )
     for name, is_wrong, cure in _FAULTS:
         for place, value in units.filter(is_wrong).select("place", name).head(1).rows():

@@ -1,5 +1,6 @@
 """A `sources` entry of a study, checked as far as it can be without its file."""
 
+import os
 import re
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -19,6 +20,8 @@ from warehouse.sources.entries.quantities import Quantity, parse_unit
 from warehouse.sources.entries.steps import TimeStep
 from warehouse.sources.entries.zones import normal_zone
 
+_DATABASE_URL = re.compile(r"(?i)(postgres|sqlite|duckdb|mysql|mariadb|mssql|oracle)[\w+]*://")
+
 
 def _as_list(value: object) -> object:
     return [value] if isinstance(value, str | int | float) else value
@@ -29,6 +32,12 @@ def _as_age(text: str) -> str:
         return str(TimeStep.parse(text))
     except ValueError:
         raise ValueError(f"{text!r} is not an age up to a year: write 36h, 7d or 2mo") from None
+
+
+def _is_no_database(file: str) -> str:
+    if _DATABASE_URL.match(os.path.expandvars(file)):
+        raise ValueError("this is a database's URL. Give it as `database:`, with table or query")
+    return file
 
 
 def _as_years(value: object) -> object:
@@ -113,7 +122,7 @@ class TableFile(Spec):
 
     is_list: ClassVar[bool] = False
 
-    file: Text
+    file: Annotated[Text, AfterValidator(_is_no_database)]
     """A path from the study's folder. ${NAME} is an environment variable. For series, * joins
     files end to end and a {capture} makes a series of each."""
     where: Where = {}

@@ -10,6 +10,7 @@ import polars as pl
 from pydantic import Field, model_validator
 
 from warehouse.errors import SourceError
+from warehouse.sources.databases.lists import DatabaseList
 from warehouse.sources.disk.files import expand_variables, not_found
 from warehouse.sources.entries.quantities import find_unit
 from warehouse.sources.entries.spec import TableFile, Text
@@ -72,6 +73,25 @@ class ListSource(TableFile):
     def _from_path(cls, value: object) -> object:
         return {"file": value} if isinstance(value, str) else value
 
+    @property
+    def label(self) -> str:
+        return self.file
+
+    def open(self, study_dir: Path) -> Table:
+        return open_table(list_path(self, study_dir), self.file, self)
+
+
+AnyList = ListSource | DatabaseList
+
+
+def form_of_list(value: object) -> str:
+    """Tells a table in a file or a database from entries by name, for pydantic."""
+    keys = value if isinstance(value, dict) else {}
+    if isinstance(value, DatabaseList) or isinstance(keys.get("database"), str):
+        return "<database>"
+    is_table = isinstance(value, str | ListSource) or isinstance(keys.get("file"), str)
+    return "<table>" if is_table else "<entries>"
+
 
 def list_path(source: ListSource, study_dir: Path) -> Path:
     """The list's file, which exists."""
@@ -85,16 +105,16 @@ def list_path(source: ListSource, study_dir: Path) -> Path:
 
 
 def read_list(
-    source: ListSource,
+    source: AnyList,
     study_dir: Path,
     columns: Mapping[str, type],
     required: Collection[str],
     tell: Tell = log,
 ) -> pl.DataFrame:
     """The given columns (str or float; null where absent), and each row's `place` for messages."""
-    table = open_table(list_path(source, study_dir), source.file, source)
+    table = source.open(study_dir)
     if not table.first_row:
-        raise SourceError(f"{source.file} has a header but no rows. Add a row for each entry.")
+        raise SourceError(f"{source.label} has a header but no rows. Add a row for each entry.")
     found = _find_columns(table, source, columns, required)
     text = [column for name, column in found.items() if columns[name] is str]
     numbers = [column for name, column in found.items() if columns[name] is float]
@@ -125,11 +145,11 @@ def read_list(
     return frame.select(*columns, "place")
 
 
-def _default(source: ListSource, name: str, kind: type) -> str | float:
+def _default(source: AnyList, name: str, kind: type) -> str | float:
     text = source.defaults[name]
     if kind is float and not re.fullmatch(r"[+-]?\d*\.?\d+", text):
         raise SourceError(
-            f"{source.file}: `defaults` gives {text!r} for {name}. Write a plain number."
+            f"{source.label}: `defaults` gives {text!r} for {name}. Write a plain number."
         )
     return float(text) if kind is float else text
 
@@ -179,7 +199,7 @@ def _likeness(column: str, name: str) -> float:
 
 
 def _find_columns(
-    table: Table, source: ListSource, columns: Collection[str], required: Collection[str]
+    table: Table, source: AnyList, columns: Collection[str], required: Collection[str]
 ) -> dict[str, str]:
     if unknown := [name for name in source.columns | source.defaults if name not in columns]:
         key = "columns" if unknown[0] in source.columns else "defaults"

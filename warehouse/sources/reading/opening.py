@@ -35,6 +35,7 @@ _NOT_READ = {
 def open_table(path: Path, label: str, source: TableFile | None = None) -> Table:
     """The table in a file. Those in several members or sheets are joined end to end."""
     try:
+        _refuse_database(path, label)
         limits.check_size(path.stat().st_size, label)
         data = path.read_bytes()
     except OSError as error:
@@ -42,6 +43,18 @@ def open_table(path: Path, label: str, source: TableFile | None = None) -> Table
             f"{label} cannot be opened ({error.strerror}). Check the file and its permissions."
         ) from None
     return _Opener(source or TableFile(file=label)).open(data, label, layers=0)
+
+
+def _refuse_database(path: Path, label: str) -> None:
+    with path.open("rb") as file:
+        head = file.read(16)
+    is_duckdb = head[8:12] == b"DUCK" and b"\0" in head[12:]
+    if is_duckdb or head == b"SQLite format 3\0":
+        kind = "DuckDB" if is_duckdb else "SQLite"
+        raise SourceError(
+            f"{label} is a {kind} database. In place of `file:`, write "
+            f"`database: {kind.lower()}:///{label}` with a `table` or a `query`."
+        )
 
 
 @dataclass
