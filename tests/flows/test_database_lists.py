@@ -17,7 +17,6 @@ from tests.support.studies import (
     last_steps,
     query,
     refreshed,
-    stored_numbers,
     tailrace,
     write_small_study,
     write_study,
@@ -176,14 +175,15 @@ def test_a_mistaken_study_does_not_echo_a_password(text, tmp_path, monkeypatch):
 def test_nights_lose_nothing_to_an_outage_and_store_no_password(url, tmp_path):
     folder = from_database(write_small_study(tmp_path), url, "  capacity_credit: {}\n")
     outputs = [tailrace("refresh", folder, "--dry-run")[1], refreshed(folder)]
-    numbers = stored_numbers(folder)
+    credits = "SELECT * FROM results.capacity_credit ORDER BY ALL"
+    before = query(folder, credits)
     down = f"{url.rpartition(':')[0]}:{free_port()}/postgres"
 
     edit_study(folder, f'{url}", table: units', f'{down}", table: units')
     outputs.append(refreshed(folder, code=3))
     assert last_steps(folder)["capacity_credit"] == "failed"
     assert "cannot connect" in " ".join(outputs[-1].split())
-    assert stored_numbers(folder) | {"notes": []} == numbers | {"notes": []}
+    assert query(folder, credits) == before != []
 
     published = (folder / "warehouse.duckdb").read_bytes()
     edit_study(folder, url, down)
@@ -196,9 +196,11 @@ def test_nights_lose_nothing_to_an_outage_and_store_no_password(url, tmp_path):
 
     # DuckDB compresses text, so its tables are searched as well as its bytes.
     tables = query(folder, "SELECT schema_name, table_name FROM duckdb_tables()")
-    cells = [query(folder, f"SELECT t::text FROM {s}.{name} AS t") for s, name in tables]
+    each = [f"SELECT t::text FROM {s}.{name} AS t" for s, name in tables]
+    cells = query(folder, " UNION ALL ".join(each))
     written = [path for path in folder.rglob("*") if path.is_file() and path.name != "study.yaml"]
-    texts = [*outputs, refusal, cells, *(path.read_bytes() for path in written)]
+    stored = b"".join(path.read_bytes() for path in written).decode("latin-1")
+    everything = str([*outputs, refusal, cells]) + stored
     assert "analyst:***@" in str(cells)
     for spelling in (PASSWORD, quote(PASSWORD, safe=""), PASSWORD[-5:]):
-        assert not any(spelling in str(text) for text in texts)
+        assert everything.count(spelling) == 0

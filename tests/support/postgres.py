@@ -29,7 +29,7 @@ def free_port():
 
 @contextmanager
 def running_postgres():
-    """Yields its URL. Its clock is not UTC and its dates are not ISO, as a company's may be."""
+    """Yields its URL. Its clock is not UTC, as a company's may be."""
     programs, port = server_programs(), free_port()
     user = "nobody" if os.geteuid() == 0 else None  # the server refuses to run as root
     with tempfile.TemporaryDirectory(prefix="postgres") as folder:
@@ -48,7 +48,7 @@ def running_postgres():
         with Path(folder, "data", "postgresql.conf").open("a") as settings:
             settings.write(
                 f"listen_addresses = '127.0.0.1'\nport = {port}\nunix_socket_directories = ''\n"
-                "fsync = off\ntimezone = 'Pacific/Auckland'\ndatestyle = 'SQL, DMY'\n"
+                "fsync = off\ntimezone = 'Pacific/Auckland'\n"
             )
         run("pg_ctl", "--log=log", "--wait", "start")
         try:

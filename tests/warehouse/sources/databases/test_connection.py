@@ -87,7 +87,8 @@ def test_a_query_runs_as_written(url, tmp_path, query):
 
 
 @pytest.mark.parametrize("url", ["duckdb", "postgresql"], indirect=True)
-def test_times_and_decimals_keep_their_meaning(url, tmp_path):
+def test_times_and_decimals_keep_their_meaning(url, tmp_path, monkeypatch):
+    monkeypatch.setenv("PGDATESTYLE", "SQL, DMY")
     query = """SELECT '2024-04-07 02:30:00.25+05:30'::timestamptz AS zoned,
         '1850-01-01 00:00:00+00'::timestamptz AS early, '2024-09-29 02:30'::timestamp AS naive,
         '2024-02-03'::date AS day, 'infinity'::date AS open, 0.1::real AS single, true AS yes,
