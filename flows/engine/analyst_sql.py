@@ -50,13 +50,13 @@ def planned_sql(run: Run) -> Iterator[tuple[str, bool, str]]:
     failed_models: set[str] = set()
     for file, planned in _plan(run).items():
         try:
-            query = ready(planned, failed_models)
+            ready(planned, failed_models)
         except SqlError as error:
             if file.kind == "model":
                 failed_models.add(file.name)
             yield file.step, True, str(error)
         else:
-            purpose = f"makes {_product(query)}" if file.kind == "model" else "checks the results"
+            purpose = f"makes custom.{file.name}" if file.kind == "model" else "checks the results"
             yield file.step, False, f"{file.label} {purpose} in every refresh"
 
 
@@ -67,12 +67,12 @@ def _plan(run: Run) -> Plan:
 
 def _model(run: Run, file: SqlFile, planned: Query | SqlError, failed: set[str]) -> Outcome:
     try:
-        query = ready(planned, failed)
-        rows = build_model(run.store, query)
+        kind, rows, why_no_view = build_model(run.store, ready(planned, failed))
     except SqlError as error:
         failed.add(file.name)
         return Outcome("failed", f"{error}\ncustom.{file.name} is left out of the published file.")
-    return Outcome("computed", f"{_product(query)}, {rows:,} row{'s' * (rows != 1)}")
+    made = f"the {kind} custom.{file.name}, {rows:,} row{'s' * (rows != 1)}"
+    return Outcome("computed", f"{made}; not a view, since {why_no_view}" if why_no_view else made)
 
 
 def _check(run: Run, file: SqlFile, planned: Query | SqlError, failed: set[str]) -> Outcome:
@@ -83,7 +83,3 @@ def _check(run: Run, file: SqlFile, planned: Query | SqlError, failed: set[str])
     row = {"series_id": file.label, "check_name": file.name, "status": status, "message": message}
     run.store.insert(audit.checks, [row], run_id=run.run_id)
     return Outcome("failed" if status == "failed" else "computed", message)
-
-
-def _product(query: Query) -> str:
-    return f"the {'table' if query.header.is_table else 'view'} custom.{query.file.name}"

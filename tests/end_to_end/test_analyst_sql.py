@@ -2,6 +2,7 @@
 
 import shutil
 from contextlib import closing
+from pathlib import Path
 
 import duckdb
 import polars as pl
@@ -9,6 +10,7 @@ import pytest
 
 from flows.dry_run import dry_run
 from tests.support.studies import ROOT, last_steps, query, refreshed, tailrace
+from tests.warehouse.test_clients import CLIENTS, survey
 from warehouse.queries.published import read_migrated_copy
 from warehouse.store import open_store
 
@@ -26,6 +28,12 @@ GOOD = {
         "-- materialized: table\nSELECT max(run_id) AS run_id FROM audit.runs "
         "WHERE finished_utc IS NOT NULL"
     ),
+    "models/ctes.sql": (
+        "WITH RECURSIVE t(n) AS (FROM a_first UNION SELECT n + 1 FROM t WHERE n < 5),\n"
+        "u AS MATERIALIZED (FROM t) -- two of them\n(SELECT sum(n) AS total FROM u)"
+    ),
+    "models/nested.sql": "FROM (WITH t AS (SELECT 1 AS n) FROM t)",
+    "models/on_main.sql": "SELECT count(*) AS n FROM data_freshness WHERE kind = 'series'",
     "models/.#hidden.sql": "nonsense",
     "models/z-last.sql~": "nonsense",
     "checks/small.sql": "-- Keep n small.\n-- severity: warning\nFROM custom.a_first WHERE n > 1",
@@ -75,7 +83,8 @@ def models_of(folder):
 
 def test_models_read_each_other_from_any_folder_under_any_name(study):
     assert models_of(study) == {
-        "a_first", "z_last", "01_étude", "budget", "this_run", "monthly_shares"
+        "a_first", "z_last", "01_étude", "budget", "this_run", "monthly_shares",
+        "ctes", "nested", "on_main",
     }  # fmt: skip
     with duckdb.connect() as own:
         own.execute("CREATE TABLE z_last AS SELECT 99 AS n")
@@ -83,6 +92,16 @@ def test_models_read_each_other_from_any_folder_under_any_name(study):
         assert own.execute("FROM other.custom.a_first").fetchall() == [(1,), (2,), (3,)]
         assert own.execute("FROM other.custom.budget").fetchall() == [(7,)]
         assert own.execute("FROM other.custom.this_run").fetchall() == [(1,)]
+        assert own.execute("FROM other.custom.ctes, other.custom.on_main").fetchall() == [(15, 3)]
+
+
+def test_what_older_clients_cannot_read_as_a_view_is_a_table(refreshed_once):
+    study, output = refreshed_once
+    assert "the view custom.ctes, 1 row" in output
+    assert "the table custom.nested, 1 row; not a view, since DuckDB 1.4" in output
+    assert "the table custom.on_main, 1 row; not a view, since under ATTACH" in output
+    for client in CLIENTS:
+        assert survey(study, str(Path(client).resolve())) == survey(study), client
 
 
 def test_comments_reach_the_database_and_the_dictionary(study):

@@ -16,13 +16,15 @@ import json, sys, duckdb
 
 def survey(connection, catalog):
     names = connection.execute(
-        "SELECT table_schema || '.' || table_name, table_type FROM information_schema.tables "
+        "SELECT table_schema, table_name, table_type FROM information_schema.tables "
         "WHERE table_catalog = ?", [catalog]
     ).fetchall()
-    counts = "SELECT count(*), count(COLUMNS(*)), max(hash(COLUMNS(*))) IS NULL FROM {}.{}"
+    counts = "SELECT count(*), count(COLUMNS(*)), max(hash(COLUMNS(*))) IS NULL FROM {}.{}.{}"
     return {
-        f"{kind} {name}": connection.execute(counts.format(catalog, name)).fetchall()
-        for name, kind in names
+        f"{kind} {schema}.{name}": connection.execute(
+            counts.format(catalog, schema, json.dumps(name, ensure_ascii=False))
+        ).fetchall()
+        for schema, name, kind in names
     }
 
 with duckdb.connect(sys.argv[1], read_only=True) as direct:

@@ -19,6 +19,7 @@ _SYNONYMS = {"warn": "warning", "fail": "failure", "error": "failure"}
 _SETTING = re.compile(r"(\w+)\s*[:=]\s*(.*?)\.?")
 _WORD = re.compile(r'"(?:[^"]|"")*"|\w+|\S')
 _REMARK = re.compile(r"[ \t]*(?:--(.*)|/\*(.*?)\*/)")
+_WIDE_SPACE = re.compile("[\u00a0\u2000-\u200f\u202f\u205f\u2060\u3000\ufeff]")
 _AFTER_COLUMNS = {"from", "where", "group", "having", "qualify", "order", "limit", "window"}
 
 
@@ -47,6 +48,11 @@ class Header:
     @property
     def timeout_seconds(self) -> int:
         return int(self.settings.get("timeout_seconds", 600))
+
+
+def with_plain_spaces(sql: str) -> bytes:
+    """Byte for byte. DuckDB would narrow wide spaces, and count positions in another text."""
+    return _WIDE_SPACE.sub(lambda space: " " * len(space[0].encode()), sql).encode()
 
 
 def tokens_of(sql: bytes) -> list[Token]:

@@ -4,10 +4,19 @@ import json
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from textwrap import shorten
 from typing import Any
 
-from warehouse.custom.comments import Header, Token, column_comments, header_of, tokens_of
+from warehouse.custom.comments import (
+    Header,
+    Token,
+    column_comments,
+    header_of,
+    tokens_of,
+    with_plain_spaces,
+)
 from warehouse.custom.files import SqlFile, name_of
+from warehouse.custom.older_clients import obstacle_in_query
 from warehouse.database.connections import Connection
 
 Node = dict[str, Any]
@@ -18,8 +27,8 @@ _OUTSIDE = re.compile(
     r"read_(csv|json|ndjson|parquet|text|blob|xlsx)\w*|parquet_\w+|glob|duckdb_(tables|views|columns)"
 )
 _FILE = re.compile(r".*\.(csv|tsv|parquet|json|jsonl|ndjson|xlsx|gz|zst|duckdb|ddb|db)(\?.*)?")
+_READERS_OWN = ("main", "information_schema", "pg_catalog")
 _CATALOGS = ("store", "warehouse")
-_WIDE_SPACE = re.compile("[\u00a0\u2000-\u200f\u202f\u205f\u2060\u3000\ufeff]")
 _IN_MAIN = """SELECT lower(table_name) FROM information_schema.tables
     WHERE table_catalog = current_database() AND table_schema = 'main'"""
 
@@ -37,18 +46,20 @@ class Query:
     models: dict[str, int] = field(default_factory=dict)
     """The models that it reads, each with the line that first does."""
     reads_files: bool = False
+    why_no_view: str | None = None
+    """Why a model is stored as a table although it does not ask to be."""
 
 
 def parse(connection: Connection, file: SqlFile, models: Collection[str]) -> Query:
     """Nothing of the file is run."""
     text, note = file.read()
-    # DuckDB would narrow these itself, and then count its positions in another text than ours.
-    plain = _WIDE_SPACE.sub(lambda space: " " * len(space[0].encode()), text).encode()
+    plain = with_plain_spaces(text)
     tokens = tokens_of(plain)
     tree = _one_select(connection, file, plain, tokens)
     start = next(token.start for token in tokens if token.word != ";")
     header = header_of(file, plain[:start].decode())
     query = Query(file, _line(plain, start), header, column_comments(tokens), note)
+    query.why_no_view = obstacle_in_query(tree, tokens)
 
     in_main = {name for (name,) in connection.execute(_IN_MAIN).fetchall()}
     sql = bytearray(text.encode())
@@ -73,7 +84,7 @@ def _one_select(connection: Connection, file: SqlFile, sql: bytes, tokens: list[
     tree: Node = json.loads(answer)
     if tree.get("error_type") == "parser":
         at = min(int(tree.get("position", 0)), len(text.rstrip()))
-        raise file.error(text.count("\n", 0, at) + 1, f"{tree['error_message']}.")
+        raise file.error(text.count("\n", 0, at) + 1, f"{shorten(tree['error_message'], 200)}.")
     before = [";", *(token.word for token in tokens)]
     firsts = [
         token for token, word in zip(tokens, before, strict=False) if word == ";" != token.word
@@ -144,6 +155,8 @@ def _note_table(
     catalog, schema, name = (part.lower() for part in parts)
     written = ".".join(filter(None, parts))
     is_itself = query.file.kind == "model" and name == query.file.name
+    if schema in _READERS_OWN:
+        query.why_no_view = f"under ATTACH, {written} could be the reader's own"
     if schema != "custom" and _FILE.fullmatch(written.lower()):
         _note_file(query, written, line)
     elif catalog or schema in _CATALOGS:
@@ -155,6 +168,7 @@ def _note_table(
     elif not schema and name in in_main:
         if name in models and not is_itself:
             raise query.file.error(line, f"write main.{name} or custom.{name}: both exist.")
+        query.why_no_view = f"under ATTACH, {written} could be the reader's own"
         return "main"
     elif schema in ("", "custom") and name in models:
         query.models[name] = line
