@@ -1,6 +1,7 @@
 """`tailrace export`, read back with other libraries."""
 
 import csv
+import re
 from datetime import datetime
 from zipfile import ZipFile
 
@@ -25,6 +26,7 @@ PLAIN = [
     "007",
     "Ærø",
 ]
+FIRST_SHEET = "xl/worksheets/sheet1.xml"
 ODD_SCENARIO = "../o'dd%"
 
 
@@ -88,6 +90,29 @@ def test_a_workbook_has_typed_cells_and_says_where_a_long_name_went(light_study)
     sql = "SELECT rank, to_utc, ramp_mw FROM results.ramp_events ORDER BY subject_id, direction, 1"
     assert found == [(a, b, pytest.approx(c, rel=1e-15)) for a, b, c in query(light_study, sql)]
     assert sheet(path, "dictionary").filter(column_name="ramp_mw")["unit"].to_list() == ["MW"]
+
+
+def test_the_default_workbook_leads_with_the_answers_and_keeps_every_table(light_study):
+    edit(light_study, "UPDATE results.findings SET sentence = '=1+1' WHERE analysis = 'ramps'")
+    path = light_study / "export.xlsx"
+    tables = export(light_study, light_study / "folder", "parquet").rows
+    sheets = export(light_study, path, "xlsx").rows
+    assert list(sheets.items())[-len(tables) : -1] == list(tables.items())[:-1]
+    names = fastexcel.read_excel(path).sheet_names
+    assert names[:2] == ["contents", "key_findings"]
+    assert names.index("data_freshness") + 1 == names.index("headlines")
+    assert "what_to_trade" not in names
+    said = sheet(path, "key_findings")["Finding"].to_list()
+    assert said == [text for (text,) in query(light_study, "SELECT finding FROM key_findings")]
+    assert "=1+1" in said
+    sql = "SELECT subject_id, p90_energy_mwh FROM annual_energy"
+    assert sheet(path, "annual_energy").select("Subject", "P90 energy MWh").rows() == [
+        (name, pytest.approx(mwh, rel=1e-15)) for name, mwh in query(light_study, sql)
+    ]
+    with ZipFile(path) as archive:
+        links = re.findall(r"location=\"'(.+?)'!A1", archive.read(FIRST_SHEET).decode())
+        assert b"<f>" not in archive.read("xl/worksheets/sheet2.xml")
+    assert links == names[1:]
 
 
 def test_a_time_that_excel_cannot_hold_is_text(light_study):
@@ -200,6 +225,8 @@ def test_an_export_says_what_in_it_is_stale(light_study):
     for options, said in [
         (["extreme_ramps"], [ramps]),
         (["findings"], [ramps]),
+        (["main.key_findings"], [ramps]),
+        (["main.annual_energy"], []),
         (["bi.series_monthly"], [series]),
         (["droughts"], []),
         (["extreme_ramps", "--scenario", "b"], []),

@@ -9,7 +9,7 @@ import duckdb
 from warehouse.errors import ExportError, WarehouseError
 from warehouse.export.files import is_own_folder, write_folder
 from warehouse.export.placing import staged
-from warehouse.export.selection import select
+from warehouse.export.selection import answers, select
 from warehouse.export.workbook import is_own_workbook, write_workbook
 from warehouse.queries.analyst_sql import sql_warnings
 from warehouse.queries.published import read_published
@@ -43,7 +43,8 @@ def export(
     target = Path(target)
     with read_published(Path(study_dir)) as connection:
         try:
-            extracts = select(connection, tables, scenarios)
+            first = answers(connection) if kind == "xlsx" else []
+            extracts = select(connection, tables, scenarios, first)
             names = [extract.name for extract in extracts]
             warnings = staleness_warnings(connection, names, scenarios)
             warnings += sql_warnings(connection, names)

@@ -10,6 +10,8 @@ from warehouse.errors import ExportError
 from warehouse.queries.analyst_sql import why_missing
 
 DICTIONARY = "bi.dictionary"
+ANSWERS = "main."
+"""What the names of the views that answer the main questions start with."""
 _BESIDE_RESULTS = ("bi.subjects", "bi.assets", "audit.freshness")
 _FIRST = "results.headlines"
 
@@ -42,17 +44,20 @@ class Extract:
         return f"FROM {'.'.join(map(quoted, self.name.split('.')))} WHERE {self.condition}"
 
     def query(self, columns: str = "*") -> str:
-        """A model without a key keeps its own order."""
+        """Without a key, as for an answer or some models, the rows keep their own order."""
         order = f" ORDER BY {', '.join(map(quoted, self.key))}" if self.key else ""
         return f"SELECT {columns} {self.source}{order}"
 
 
 def select(
-    connection: Connection, patterns: Sequence[str], scenarios: Sequence[str]
+    connection: Connection,
+    patterns: Sequence[str],
+    scenarios: Sequence[str],
+    first: Sequence[str] = (),
 ) -> list[Extract]:
-    """The tables named, or else the results that have rows; and last, their dictionary."""
+    """The tables named, or else `first` and the results that have rows; and their dictionary."""
     known = {
-        name: Extract(name, meaning, is_bulky, dict(types), key)
+        name: Extract(name, meaning, is_bulky, dict(types), [] if name.startswith(ANSWERS) else key)
         for name, meaning, is_bulky, types, key in connection.execute(_TABLES).fetchall()
     }
     _check_scenarios(connection, scenarios)
@@ -61,7 +66,7 @@ def select(
     ] or _usual(known)
     chosen = [
         _counted(connection, _within(known[name], scenarios))
-        for name in dict.fromkeys(names)
+        for name in dict.fromkeys(names if patterns else [*first, *names])
         if name != DICTIONARY
     ]
     chosen = [extract for extract in chosen if extract.rows or patterns]
@@ -89,10 +94,20 @@ def _matches(connection: Connection, pattern: str, known: list[str]) -> list[str
         return [model]
     if failures := why_missing(connection, pattern):
         raise ExportError("\n".join(failures))
+    if (answer := ANSWERS + pattern.lower()) in known:
+        return [answer]
     near = [name for name in known if name.partition(".")[2] == pattern.lower()]
     near = near or get_close_matches(full, known, n=1, cutoff=0.8)
     cure = f"Did you mean {near[0]}?" if near else f"{DICTIONARY} lists them."
     raise ExportError(f"No table is called {pattern}. {cure}")
+
+
+def answers(connection: Connection) -> list[str]:
+    """The views that a workbook leads with, in order. A file published before them has none."""
+    if not connection.execute("FROM audit.declared_tables WHERE schema_name = 'main'").fetchall():
+        return []
+    sql = "SELECT name FROM main.start_here WHERE kind = 'view' ORDER BY position"
+    return [ANSWERS + name for (name,) in connection.execute(sql).fetchall()]
 
 
 def _check_scenarios(connection: Connection, scenarios: Sequence[str]) -> None:

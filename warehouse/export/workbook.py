@@ -1,9 +1,10 @@
-"""An export as one workbook: its contents, a sheet a table, and the dictionary."""
+"""An export as one workbook: its contents, the answers, a sheet a table, and the dictionary."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
@@ -14,7 +15,8 @@ from xlsxwriter.exceptions import FileCreateError
 from warehouse.database.checksums import checksum_of
 from warehouse.database.connections import Connection
 from warehouse.errors import ExportError
-from warehouse.export.selection import DICTIONARY, Extract
+from warehouse.export.reading_sheets import heading, lay_out, number_format
+from warehouse.export.selection import ANSWERS, DICTIONARY, Extract
 
 # Excel's limits. The header takes one of its 1,048,576 rows.
 MOST_ROWS = 1_048_575
@@ -22,18 +24,22 @@ MOST_NAME_CHARACTERS = 31
 _MOST_CELL_CHARACTERS = 32_767
 _FIRST_SOUND_DAY = (1900, 3, 1)
 
-_CONTENTS = {"sheet": "VARCHAR", "table": "VARCHAR", "rows": "BIGINT", "meaning": "VARCHAR"}
+_CONTENTS = ("sheet", "table", "rows", "meaning")
 _FORMATS = {"DATE": "yyyy-mm-dd", "TIMESTAMP": "yyyy-mm-dd hh:mm:ss"}
+_WRAPPED = {"text_wrap": True, "valign": "top"}
+_LINK = {"font_color": "blue", "underline": 1, "valign": "top"}
 _OTHER_KIND = "use --format csv or parquet"
 
 Rows = Iterable[Sequence[object]]
 
 
 def sheet_names(tables: Sequence[str]) -> dict[str, str]:
-    """By table. Results drop their schema, and a name that is too long ends in ~ and a number."""
+    """By table. Answers and results drop their schema, and a name too long ends in ~ and a number."""
     names = {}
     for number, table in enumerate(tables, start=1):
         name = "dictionary" if table == DICTIONARY else table.removeprefix("results.")
+        if f"results.{table.removeprefix(ANSWERS)}" not in tables:  # a plug-in may take the name
+            name = name.removeprefix(ANSWERS)
         if len(name) > MOST_NAME_CHARACTERS:
             name = f"{name[: MOST_NAME_CHARACTERS - 1 - len(str(number))]}~{number}"
         names[table] = name
@@ -48,14 +54,12 @@ def write_workbook(connection: Connection, extracts: Sequence[Extract], path: Pa
                 f"Choose less with --table or --scenario, or {_OTHER_KIND}. Nothing was written."
             )
     names = sheet_names([extract.name for extract in extracts])
-    contents = [
-        (names[extract.name], extract.name, extract.rows, extract.meaning) for extract in extracts
-    ]
     try:
         with Workbook(path, {"constant_memory": True, "tmpdir": path.parent}) as book:
-            _write_sheet(book, "contents", _CONTENTS, contents)
+            _write_contents(book, names, extracts)
             for extract in extracts:
-                _write_sheet(book, names[extract.name], extract.types, _rows(connection, extract))
+                write = _write_answer if extract.name.startswith(ANSWERS) else _write_sheet
+                write(book, names[extract.name], extract.types, _rows(connection, extract))
     except FileCreateError as error:
         raise OSError(str(error)) from error
     with ZipFile(path, "a") as archive:
@@ -74,6 +78,33 @@ def is_own_workbook(path: Path) -> bool:
 def _seal(archive: ZipFile) -> bytes:
     parts = [(part.filename, part.CRC) for part in archive.infolist()]
     return f"tailrace export {checksum_of(parts)}".encode()
+
+
+def _write_contents(book: Any, names: dict[str, str], extracts: Sequence[Extract]) -> None:
+    rows = [
+        (names[one.name], one.name, one.rows, (one.meaning or "").partition(" Key: ")[0])
+        for one in extracts
+    ]
+    sheet = book.add_worksheet("contents")
+    lay_out(book, sheet, _CONTENTS, rows)
+    plain = book.add_format(_WRAPPED)
+    for number, (name, *rest) in enumerate(rows, start=1):
+        is_answer = extracts[number - 1].name.startswith(ANSWERS)
+        link = book.add_format(_LINK | {"bold": is_answer})
+        sheet.write_url(number, 0, f"internal:'{name}'!A1", link, name)
+        for index, value in enumerate(rest, start=1):
+            _write_cell(sheet, (number, index), value, plain)
+
+
+def _write_answer(book: Any, name: str, types: dict[str, str], rows: Rows) -> None:
+    sheet, listed = book.add_worksheet(name), list(rows)
+    lay_out(book, sheet, [heading(column) for column in types], listed)
+    style = cache(lambda shown: book.add_format(_WRAPPED | {"num_format": shown}))
+    for number, row in enumerate(listed, start=1):
+        for index, (value, kind) in enumerate(zip(row, types.values(), strict=True)):
+            shown = number_format(value) if isinstance(value, float) else _FORMATS.get(kind)
+            if value is not None:
+                _write_cell(sheet, (number, index), value, style(shown or "General"))
 
 
 def _rows(connection: Connection, extract: Extract) -> Iterator[Sequence[object]]:
@@ -102,13 +133,13 @@ def _write_sheet(book: Any, name: str, types: dict[str, str], rows: Rows) -> Non
 def _write_cell(sheet: Any, cell: tuple[int, int], value: Any, style: object) -> None:
     """By its type, since the library's own guess makes formulas and links of text."""
     if isinstance(value, bool):
-        sheet.write_boolean(*cell, value)
+        sheet.write_boolean(*cell, value, style)
     elif _is_excel_time(value):
         sheet.write_datetime(*cell, value, style)
     elif not isinstance(value, int | float | Decimal) or not math.isfinite(value):
-        _write_text(sheet, cell, str(value))
+        _write_text(sheet, cell, str(value), style)
     else:
-        sheet.write_number(*cell, float(value))
+        sheet.write_number(*cell, float(value), style)
 
 
 def _is_excel_time(value: object) -> bool:
@@ -118,12 +149,12 @@ def _is_excel_time(value: object) -> bool:
     return value.timetuple()[:3] >= _FIRST_SOUND_DAY
 
 
-def _write_text(sheet: Any, cell: tuple[int, int], text: str) -> None:
+def _write_text(sheet: Any, cell: tuple[int, int], text: str, style: object) -> None:
     if text.startswith("<r>") and text.endswith("</r>"):
         # The library would paste this into the sheet as XML. In pieces, it is escaped.
         fault = sheet.write_rich_string(*cell, text[:1], text[1:2], text[2:])
     else:
-        fault = sheet.write_string(*cell, text)
+        fault = sheet.write_string(*cell, text, style)
     if fault:
         raise ExportError(
             f"Row {cell[0]:,} of {sheet.name} has a text of {len(text):,} characters, and a cell "
