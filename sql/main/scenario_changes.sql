@@ -3,7 +3,9 @@
 -- results.headlines has every number.
 -- Key: scenario, analysis, subject_id, measure, qualifier.
 CREATE OR REPLACE VIEW main.scenario_changes AS
-WITH stale AS (FROM audit.freshness WHERE kind = 'analysis' AND is_stale)
+WITH {questions/scenarios},
+
+stale AS (FROM audit.freshness WHERE kind = 'analysis' AND is_stale)
 
 SELECT
     CAST(c.scenario AS VARCHAR) AS scenario,  -- The scenario that is compared with base.
@@ -17,7 +19,7 @@ SELECT
     CAST(unit AS VARCHAR) AS unit,  -- The unit of all three.
     CAST(caveat AS VARCHAR) AS caveat,  -- What must be said with it, such as hypothetical.
     CAST(EXISTS (FROM stale AS s WHERE s.name = c.analysis AND s.scenario IN ('base', c.scenario)) AS BOOLEAN) AS is_stale  -- Whether its analysis is stale on either side.
-FROM ({questions/scenarios}) AS c
+FROM scenarios AS c
 ANTI JOIN inputs.assets AS a ON a.scenario = c.scenario AND a.asset_id = c.subject_id
 WHERE change IS NOT NULL
 ORDER BY 1, subject_id <> 'system', subject_id <> 'as_built', analysis, subject_id, measure, qualifier;

@@ -2,7 +2,9 @@
 -- What is stale or refused, then the warnings on the data and the results. Each kind is told once.
 -- Key: origin, message.
 CREATE OR REPLACE VIEW main.warnings AS
-WITH told (stage, origin, message, cases, kept_in) AS (
+WITH {store/current_warnings},
+
+told (stage, origin, message, cases, kept_in) AS (
     SELECT
         1, min(name || if(scenario = 'base', '', ' in ' || scenario)),
         concat_ws(' ', if(status = 'stale', 'Stale.', 'Failed.'), message), count(*),
@@ -17,7 +19,7 @@ WITH told (stage, origin, message, cases, kept_in) AS (
     JOIN inputs.series AS s USING (series_id)
     WHERE s.status <> 'retired' HAVING count(*) > 0
     UNION ALL
-    SELECT 4, * FROM ({store/current_warnings})
+    SELECT 4, * FROM current_warnings
 )
 
 SELECT

@@ -34,7 +34,7 @@ Rows = Iterable[Sequence[object]]
 
 
 def sheet_names(tables: Sequence[str]) -> dict[str, str]:
-    """By table. Answers and results drop their schema, and a name too long ends in ~ and a number."""
+    """By table. Answers and results drop their schema, and a long name ends in ~ and a number."""
     names = {}
     for number, table in enumerate(tables, start=1):
         name = "dictionary" if table == DICTIONARY else table.removeprefix("results.")

@@ -1,7 +1,8 @@
 """The views in `main`, which `SHOW TABLES` lists: one for each question that people bring.
 
-Each is a file in `sql/main/` that opens with its question. `{folder/name}` in it stands for that
-file of `sql/`. None reads another, since under `ATTACH` the name `main` may be the reader's own.
+Each is a file in `sql/main/` that opens with its question. `WITH {folder/name}` makes the query
+in that file of `sql/` readable as `name`. No view here reads another, since under `ATTACH` the
+schema `main` may be the reader's own.
 """
 
 import re
@@ -13,9 +14,13 @@ _INCLUDED = re.compile(r"\{(\w+)/(\w+)\}")
 
 def front_views() -> dict[str, str]:
     """The SQL of each, by its name with the schema."""
-    return {f"main.{name}": _INCLUDED.sub(_query, sql) for name, sql in sql_files("main").items()}
+    files = sql_files("main")
+    return {f"main.{name}": _INCLUDED.sub(_expressions, sql) for name, sql in files.items()}
 
 
-def _query(included: re.Match[str]) -> str:
+def _expressions(included: re.Match[str]) -> str:
+    """The query's own WITH joins the view's, since DuckDB 1.4 loses one in a stored subquery."""
     folder, name = included.groups()
-    return f"\n{sql_files(folder)[name].strip().removesuffix(';')}\n"
+    body = sql_files(folder)[name].partition("\nWITH ")[2].strip().removesuffix(";")
+    expressions, select = body.split("\n\nSELECT")
+    return f"{expressions},\n\n{name} AS (\nSELECT{select}\n)"
