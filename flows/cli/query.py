@@ -15,6 +15,7 @@ from warehouse.database.connections import Connection
 from warehouse.queries.analyst_sql import why_missing
 from warehouse.queries.published import read_published
 from warehouse.queries.questions import Question, all_questions
+from warehouse.views.front import front_views
 
 _PRINTERS = {Format.TABLE: print_table, Format.CSV: print_csv, Format.JSON: print_json}
 _NAME = re.compile(r"[\w.-]+")
@@ -35,7 +36,7 @@ def print_sql_of(name: str) -> None:
 
 
 def print_query(query: str, study_dir: Path, output: Format) -> None:
-    """Run SQL, or the question of that name."""
+    """Run SQL, or else the question or the view in `main` of that name."""
     question = _question(query)
     with read_published(study_dir) as connection:
         try:
@@ -57,6 +58,8 @@ def _question(text: str) -> Question | None:
     questions, name = all_questions(), text.strip().lower().removesuffix(".sql").replace("-", "_")
     if name in questions or not _NAME.fullmatch(name):
         return questions.get(name)
+    if f"main.{name}" in front_views():
+        return Question(f"FROM main.{name}\n")
     with suppress(duckdb.ParserException):
         duckdb.extract_statements(text)
         return None

@@ -4,7 +4,7 @@
 -- Key: position.
 CREATE OR REPLACE VIEW main.key_findings AS
 SELECT
-    CAST(row_number() OVER (ORDER BY c.position, r.analysis, r.scenario, r.position) AS BIGINT) AS position,  -- The order of reading.
+    CAST(row_number() OVER (ORDER BY r.scenario <> 'base', c.position, r.analysis, r.scenario, r.position) AS BIGINT) AS position,  -- The order of reading.
     CAST(coalesce(c.title, r.analysis) AS VARCHAR) AS topic,  -- The analysis, by its title.
     CAST(r.sentence AS VARCHAR) AS finding,  -- What was found.
     CAST(r.scenario AS VARCHAR) AS scenario,  -- The scenario; base is the study without overrides.

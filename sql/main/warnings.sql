@@ -1,5 +1,5 @@
 -- What should I know before I quote a number?
--- What is stale or refused, then the warnings on the data and the results. Each kind is told once.
+-- What is stale, failed or refused, then the warnings on the data and the results. Each kind is told once.
 -- Key: origin, message.
 CREATE OR REPLACE VIEW main.warnings AS
 WITH {store/current_warnings},
@@ -10,6 +10,11 @@ told (stage, origin, message, cases, kept_in) AS (
         concat_ws(' ', if(status = 'stale', 'Stale.', 'Failed.'), message), count(*),
         'audit.freshness'
     FROM audit.freshness WHERE is_stale GROUP BY status, message
+    UNION ALL
+    SELECT 1, step, concat_ws(' ', 'Failed.', message), 1, 'audit.steps'
+    FROM audit.steps
+    WHERE run_id = (SELECT max(run_id) FROM audit.runs) AND status = 'failed'
+        AND (step LIKE 'model %' OR step LIKE 'check %')
     UNION ALL
     SELECT 2, analysis, min(message), count(*), 'results.notes'
     FROM results.notes WHERE severity = 'error' GROUP BY analysis, code

@@ -2,7 +2,7 @@
 -- Key: schema_name, table_name, column_name.
 CREATE OR REPLACE VIEW bi.dictionary AS
 SELECT
-    CAST(t.schema_name AS VARCHAR) AS schema_name,  -- inputs, results, history, audit or bi.
+    CAST(t.schema_name AS VARCHAR) AS schema_name,  -- main, inputs, results, history, audit, bi or custom.
     CAST(t.table_name AS VARCHAR) AS table_name,  -- The table or view.
     CAST(c.column_name AS VARCHAR) AS column_name,  -- The column.
     CAST(c.position AS BIGINT) AS position,  -- Its place in the table, from 1.

@@ -105,9 +105,9 @@ def test_the_default_workbook_leads_with_the_answers_and_keeps_every_table(light
     said = sheet(path, "key_findings")["Finding"].to_list()
     assert said == [text for (text,) in query(light_study, "SELECT finding FROM key_findings")]
     assert "=1+1" in said
-    sql = "SELECT subject_id, p90_energy_mwh FROM annual_energy"
-    assert sheet(path, "annual_energy").select("Subject", "P90 energy MWh").rows() == [
-        (name, pytest.approx(mwh, rel=1e-15)) for name, mwh in query(light_study, sql)
+    assert sheet(path, "installed_capacity").select("Subject", "Capacity MW").rows() == [
+        ("west", 200),
+        ("east", 100),
     ]
     with ZipFile(path) as archive:
         links = re.findall(r"location=\"'(.+?)'!A1", archive.read(FIRST_SHEET).decode())
@@ -225,7 +225,7 @@ def test_an_export_says_what_in_it_is_stale(light_study):
     for options, said in [
         (["extreme_ramps"], [ramps]),
         (["findings"], [ramps]),
-        (["main.key_findings"], [ramps]),
+        (["key_findings"], [ramps]),
         (["main.annual_energy"], []),
         (["bi.series_monthly"], [series]),
         (["droughts"], []),

@@ -5,7 +5,7 @@ import shutil
 import duckdb
 import pytest
 
-from tests.support.studies import query, refreshed, write_study
+from tests.support.studies import query, refreshed, tailrace, write_study
 from warehouse.database.publishing import publish
 from warehouse.store import open_store
 from warehouse.tables import all_tables
@@ -59,6 +59,14 @@ def test_show_tables_lists_the_views_and_start_here_leads_to_each(light_once):
     assert {name for kind, name, *_ in places if kind == "schema"} == schemas
     for kind, name, _, sql in places:
         assert query(light_once, sql) or kind == "view" or name == "custom"
+
+
+def test_sql_takes_a_view_by_name_unless_a_question_has_that_name(light_once):
+    def header(name):
+        return tailrace("sql", name, "--study", light_once, "--format", "csv")[1].splitlines()[0]
+
+    assert header("start_here") == "position,kind,name,answers,query"
+    assert "at_risk_before" in header("what_to_trade")
 
 
 def test_no_name_is_that_of_a_schema_or_of_another_table():

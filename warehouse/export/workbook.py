@@ -1,7 +1,7 @@
 """An export as one workbook: its contents, the answers, a sheet a table, and the dictionary."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -15,7 +15,7 @@ from xlsxwriter.exceptions import FileCreateError
 from warehouse.database.checksums import checksum_of
 from warehouse.database.connections import Connection
 from warehouse.errors import ExportError
-from warehouse.export.reading_sheets import heading, lay_out, number_format
+from warehouse.export.reading_sheets import cell_look, heading, lay_out
 from warehouse.export.selection import ANSWERS, DICTIONARY, Extract
 
 # Excel's limits. The header takes one of its 1,048,576 rows.
@@ -26,8 +26,8 @@ _FIRST_SOUND_DAY = (1900, 3, 1)
 
 _CONTENTS = ("sheet", "table", "rows", "meaning")
 _FORMATS = {"DATE": "yyyy-mm-dd", "TIMESTAMP": "yyyy-mm-dd hh:mm:ss"}
-_WRAPPED = {"text_wrap": True, "valign": "top"}
-_LINK = {"font_color": "blue", "underline": 1, "valign": "top"}
+_CELL = {"text_wrap": True, "valign": "top", "indent": 1}
+_LINK = _CELL | {"align": "left", "font_color": "blue", "underline": 1}
 _OTHER_KIND = "use --format csv or parquet"
 
 Rows = Iterable[Sequence[object]]
@@ -87,24 +87,31 @@ def _write_contents(book: Any, names: dict[str, str], extracts: Sequence[Extract
     ]
     sheet = book.add_worksheet("contents")
     lay_out(book, sheet, _CONTENTS, rows)
-    plain = book.add_format(_WRAPPED)
+    style = _styles(book)
     for number, (name, *rest) in enumerate(rows, start=1):
-        is_answer = extracts[number - 1].name.startswith(ANSWERS)
-        link = book.add_format(_LINK | {"bold": is_answer})
+        link = book.add_format(_LINK | {"bold": extracts[number - 1].name.startswith(ANSWERS)})
         sheet.write_url(number, 0, f"internal:'{name}'!A1", link, name)
         for index, value in enumerate(rest, start=1):
-            _write_cell(sheet, (number, index), value, plain)
+            _write_cell(sheet, (number, index), value, style(*cell_look(value, None)))
 
 
 def _write_answer(book: Any, name: str, types: dict[str, str], rows: Rows) -> None:
-    sheet, listed = book.add_worksheet(name), list(rows)
+    sheet, style = book.add_worksheet(name), _styles(book)
+    listed = [[_in_words(value) for value in row] for row in rows]
     lay_out(book, sheet, [heading(column) for column in types], listed)
-    style = cache(lambda shown: book.add_format(_WRAPPED | {"num_format": shown}))
     for number, row in enumerate(listed, start=1):
         for index, (value, kind) in enumerate(zip(row, types.values(), strict=True)):
-            shown = number_format(value) if isinstance(value, float) else _FORMATS.get(kind)
             if value is not None:
-                _write_cell(sheet, (number, index), value, style(shown or "General"))
+                look = cell_look(value, _FORMATS.get(kind))
+                _write_cell(sheet, (number, index), value, style(*look))
+
+
+def _styles(book: Any) -> Callable[[str, str], object]:
+    return cache(lambda shown, side: book.add_format(_CELL | {"num_format": shown, "align": side}))
+
+
+def _in_words(value: object) -> object:
+    return ("yes" if value else "no") if isinstance(value, bool) else value
 
 
 def _rows(connection: Connection, extract: Extract) -> Iterator[Sequence[object]]:
@@ -133,7 +140,7 @@ def _write_sheet(book: Any, name: str, types: dict[str, str], rows: Rows) -> Non
 def _write_cell(sheet: Any, cell: tuple[int, int], value: Any, style: object) -> None:
     """By its type, since the library's own guess makes formulas and links of text."""
     if isinstance(value, bool):
-        sheet.write_boolean(*cell, value, style)
+        sheet.write_boolean(*cell, value)
     elif _is_excel_time(value):
         sheet.write_datetime(*cell, value, style)
     elif not isinstance(value, int | float | Decimal) or not math.isfinite(value):
