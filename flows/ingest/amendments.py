@@ -10,6 +10,7 @@ from flows.engine.freshness import FRESH
 from flows.engine.run import Run
 from flows.errors import StudyError
 from flows.messages.wording import some_of, suggestion
+from flows.study.series_checks import SourceChecks
 from warehouse.sources.entries.captures import capture_names, match
 from warehouse.sources.services import Source
 from warehouse.store import Store
@@ -68,7 +69,9 @@ class Amendment:
     def apply(self, run: Run, source: Source, owned: list[str]) -> None:
         """Amend those of the series that a source, which has just loaded, owns."""
         for name in (name for name in self.series_ids if name in owned):
-            series = StoredSeries(run.store, name)
+            series = StoredSeries(
+                run.store, name, SourceChecks(run.study.file, source).thresholds(name)
+            )
             with run.store.transaction():
                 if self.action == "confirm":
                     series.confirm()

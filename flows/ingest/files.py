@@ -34,7 +34,7 @@ from warehouse.store.changes import Incoming
 from warehouse.store.loading import plan_load, store_load
 from warehouse.store.readings import file_read_as
 from warehouse.store.session import Row
-from warehouse.tables import inputs
+from warehouse.tables import audit, inputs
 
 _HOW_IT_IS_READ = FileSource.model_fields.keys() - {"max_age", "drop_flagged"}
 _SEEN_BEFORE_SERIES = """FROM audit.loads WHERE checksum = ?
@@ -167,7 +167,7 @@ class FileLoader(Loader):
     def _store(self, read: _ReadGroup) -> None:
         run = self.run
         self.claim(read.series_ids, read.group.label)
-        with run.store.transaction():
+        with self.expecting(read.series_ids):
             counts = store_load(run.store, read.load, read.series, read.reading, run.started_utc)
         self.good.update(read.series_ids)
         self.loads.append(
@@ -240,7 +240,8 @@ class FileLoader(Loader):
             return self._CHANGED
         if last["reading_settings"] != load["reading_settings"]:
             return "its settings changed"
-        return "Tailrace or a library changed"
+        runs = self.run.store.rows(audit.runs, run_id=last["run_id"], code_checksum=code_checksum())
+        return "its checks changed" if runs else "Tailrace or a library changed"
 
     def _ending_warnings(self, load: Row, series_ids: list[str], warnings: list[str]) -> list[str]:
         last = next((row for row in self.owned if row["series_id"] in series_ids), None)
@@ -269,6 +270,10 @@ class FileLoader(Loader):
         given = self.source.model_dump(mode="json", exclude_defaults=True, include=_HOW_IT_IS_READ)
         return json.dumps({"timezone": self.run.study.file.timezone} | given, ensure_ascii=False)
 
+    @cached_property
+    def _asked(self) -> list[str]:
+        return self.checks.fingerprint()
+
     def _describe_load(self, group: FileGroup) -> Row:
         try:
             checksum = self._checksum(group)
@@ -282,7 +287,9 @@ class FileLoader(Loader):
             "files": "\n".join(group.labels),
             "checksum": checksum,
             "reading_settings": self._settings,
-            "fingerprint": checksum_of(checksum, group.labels, self._settings, code_checksum()),
+            "fingerprint": checksum_of(
+                checksum, group.labels, self._settings, code_checksum(), *self._asked
+            ),
         }
 
     def _incoming(self, group: FileGroup, series: ReadSeries, frame: pl.DataFrame) -> Incoming:

@@ -2,15 +2,19 @@
 
 import traceback
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from flows.engine.freshness import FRESH
 from flows.engine.run import Run
+from flows.ingest.expecting import verdicts
 from flows.messages.wording import some_of
 from flows.study.names import name_problem
+from flows.study.series_checks import SourceChecks
 from warehouse.errors import SourceError
-from warehouse.quality import Validated, validate
+from warehouse.quality import Check, Validated, validate
 from warehouse.sources.entries.captures import match
 from warehouse.sources.entries.secrets import Secrets
 from warehouse.sources.reading.series import ReadSeries
@@ -82,37 +86,48 @@ class Loader(ABC):
             "stays in inputs, and no analysis reads it."
         )
 
-    def _with_technology(self, series: ReadSeries) -> ReadSeries:
+    @cached_property
+    def checks(self) -> SourceChecks:
+        file = self.run.study.file
+        return SourceChecks(file, file.named_sources()[self.step.removeprefix("load ")])
+
+    @contextmanager
+    def expecting(self, series_ids: Iterable[str]) -> Iterator[None]:
+        """A transaction that stands only if the series then meet the study's expectations."""
+        rows: list[Row] = []
+        loads_before = len(self.loads)
+        try:
+            with self.run.store.transaction():
+                yield
+                rows = _rows_of(verdicts(self.run.store, self.checks, series_ids))
+                _raise_failures(rows, is_recorded=True)
+        except Exception:
+            del self.loads[loads_before:]
+            raise
+        finally:
+            self._record_checks(rows)
+
+    def _as_studied(self, series: ReadSeries) -> ReadSeries:
         """What is a fault in a wind farm's meter is natural in a hydro plant's."""
         is_hydro_output = any(
             match(name, series.series_id) is not None
             for asset in self.run.study.assets.values()
             if asset.technology == "hydro" and (name := asset.generation or asset.capacity_factor)
         )
-        return replace(series, is_hydro_output=is_hydro_output)
+        return replace(
+            series,
+            is_hydro_output=is_hydro_output,
+            thresholds=self.checks.thresholds(series.series_id),
+            dropped_flags=tuple(self.checks.source.drop_flagged),
+        )
 
     def validated(self, series: Sequence[ReadSeries], is_dry: bool = False) -> list[Validated]:
         """Record each check, except in a dry run. Raises `SourceError` if any fails."""
-        results = validate([self._with_technology(read) for read in series])
-        rows = [
-            {
-                "series_id": result.series_id,
-                "check_name": check.name,
-                "status": check.status,
-                "message": check.message,
-            }
-            for result in results
-            for check in result.checks
-        ]
+        results = validate([self._as_studied(read) for read in series])
+        rows = _rows_of((result.series_id, check) for result in results for check in result.checks)
         if not is_dry:
             self._record_checks(rows)
-        if failed := [row["message"] for row in rows if row["status"] == "failed"]:
-            more = (
-                [f"audit.checks has {len(failed) - 3} more."]
-                if len(failed) > 3 and not is_dry
-                else []
-            )
-            raise SourceError("\n".join(failed[:3] + more))
+        _raise_failures(rows, is_recorded=not is_dry)
         return results
 
     def _record_checks(self, rows: list[Row]) -> None:
@@ -127,6 +142,25 @@ class Loader(ABC):
         with store.transaction():
             store.delete(audit.checks, run_id=run_id, series_id=series_ids)
             store.insert(audit.checks, list(gravest.values()), run_id=run_id)
+
+
+def _rows_of(checks: Iterable[tuple[str, Check]]) -> list[Row]:
+    return [
+        {
+            "series_id": series_id,
+            "check_name": check.name,
+            "status": check.status,
+            "message": check.message,
+        }
+        for series_id, check in checks
+    ]
+
+
+def _raise_failures(rows: list[Row], is_recorded: bool) -> None:
+    if failed := [row["message"] for row in rows if row["status"] == "failed"]:
+        has_more = len(failed) > 3 and is_recorded
+        more = [f"audit.checks has {len(failed) - 3} more."] if has_more else []
+        raise SourceError("\n".join(failed[:3] + more))
 
 
 def joined(reasons: Iterable[str | None]) -> str | None:

@@ -1,7 +1,8 @@
 """Pulling a service's series. Each piece is a load, so a pull resumes where it stopped."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 from flows.engine.freshness import FRESH
 from flows.ingest.ledger import Ledger
@@ -9,7 +10,7 @@ from flows.ingest.loader import Loader
 from flows.messages.wording import some_of
 from warehouse.database.checksums import checksum_of
 from warehouse.errors import SourceError
-from warehouse.sources.reading.series import ReadSeries
+from warehouse.sources.reading.series import Reading, ReadSeries
 from warehouse.sources.services import Feed
 from warehouse.sources.services.feed import Days
 from warehouse.sources.services.reading import read_days
@@ -28,6 +29,8 @@ _REASON = "a service is pulled each time"
 @dataclass
 class Puller(Loader):
     feed: Feed
+    _held: list[Callable[[], None]] = field(default_factory=list, init=False)
+    """The writing of each piece that waits for the expectations' verdict on the whole."""
 
     def load(self) -> None:
         try:
@@ -38,6 +41,7 @@ class Puller(Loader):
                 self._try_piece(web, days)
         except Exception as error:
             self.fail(error)
+        self._write_held()
         if not self.failures:
             self._conclude()
         self._note_unread()
@@ -63,13 +67,33 @@ class Puller(Loader):
         run, empty_before = self.run, web.empty_replies
         reading = read_days(self.feed, web, days, run.study.file.timezone, run.started_utc)
         incoming = self._incoming(reading.series)
-        given = [pulled.series_id for pulled in incoming]
-        with run.store.transaction():
-            if incoming:
-                load = self._describe_load(days, incoming)
-                counts = store_load(run.store, load, incoming, reading, run.started_utc)
-                self.loads.append(counts | {"series_ids": given, "reason": _REASON})
-            self._settle(days, given, had_empty_replies=web.empty_replies > empty_before)
+        write = partial(self._write, days, reading, incoming, web.empty_replies > empty_before)
+        if self.checks.can_stop_the_load():
+            self._held.append(write)
+        else:
+            with run.store.transaction():
+                write()
+
+    def _write(
+        self, days: Days, reading: Reading, incoming: list[Incoming], had_empty_replies: bool
+    ) -> None:
+        run, given = self.run, [pulled.series_id for pulled in incoming]
+        if incoming:
+            load = self._describe_load(days, incoming)
+            counts = store_load(run.store, load, incoming, reading, run.started_utc)
+            self.loads.append(counts | {"series_ids": given, "reason": _REASON})
+        self._settle(days, given, had_empty_replies)
+
+    def _write_held(self) -> None:
+        """Then the study's expectations judge the whole series, which a piece cannot stand for."""
+        if self.failures and not self._held and not self.loads:
+            return
+        try:
+            with self.expecting(self.feed.series):
+                for write in self._held:
+                    write()
+        except Exception as error:
+            self.fail(error)
 
     def _incoming(self, series: list[ReadSeries]) -> list[Incoming]:
         return [

@@ -35,6 +35,7 @@ from flows.study.overrides import (
     merged_asset,
 )
 from flows.study.problems import problems
+from flows.study.series_checks import series_check_problems
 from flows.study.system_checks import asset_region_problem, shared_unit_warnings, system_problems
 from flows.study.system_names import repeat_problems, subject_problems, system_references
 from warehouse.database.scenarios import BASE
@@ -174,7 +175,11 @@ def load_study(folder: Path) -> Study:
     study = Study(
         folder.resolve(), file, document, assets, places, notes, table_contracts=contracts
     )
-    if found := [*names.series_problems(file, document), *_problems(study)]:
+    if found := [
+        *names.series_problems(file, document),
+        *series_check_problems(file, document),
+        *_problems(study),
+    ]:
         raise _error_of(found)
     notes += [("warning", text) for text in shared_unit_warnings(file.system, [document], folder)]
     return replace(

@@ -20,6 +20,7 @@ from flows.scenarios.system import System
 from flows.steps.catalogue import STEPS
 from warehouse.sources.databases.lists import DatabaseList
 from warehouse.sources.disk.files import expand_variables
+from warehouse.sources.entries.checks import StudyThresholds
 from warehouse.sources.entries.quantities import currency_of
 from warehouse.sources.entries.zones import normal_zone
 from warehouse.sources.reading.lists import ListSource, form_of_list
@@ -103,6 +104,8 @@ class StudyFile(Settings):
     none. Default: that of the price series."""
     sources: list[Source] = []
     """The files to read and the services to pull."""
+    thresholds: StudyThresholds = StudyThresholds()
+    """Moves the thresholds of validation for every series."""
     assets: Assets = {}
     """The wind, solar and hydro sites by name, or a table of them."""
     system: System = System()
@@ -130,7 +133,9 @@ class StudyFile(Settings):
             named[name + (f" ({seen[name]})" if seen[name] > 1 else "")] = source
         return named
 
-    @field_validator("sources", "assets", "system", "scenarios", "history", mode="before")
+    @field_validator(
+        "sources", "thresholds", "assets", "system", "scenarios", "history", mode="before"
+    )
     @classmethod
     def _empty_section(cls, value: object, info: ValidationInfo) -> object:
         """A section whose entries are all commented out."""

@@ -7,6 +7,38 @@ WITH current_series AS (
     WHERE s.status <> 'retired'
 ),
 
+-- The study's expectations are judged also on a night that brings a service's series no rows.
+last_judged AS (
+    SELECT series_id, max(run_id) AS run_id
+    FROM (
+        SELECT series_id, c.run_id
+        FROM audit.checks AS c
+        JOIN current_series AS s USING (series_id)
+        WHERE c.run_id >= s.run_id
+        GROUP BY series_id, c.run_id, s.run_id
+        HAVING c.run_id = s.run_id OR NOT bool_or(c.status = 'failed')
+    )
+    GROUP BY series_id
+),
+
+standing AS (
+    SELECT c.*, regexp_extract(c.message, '`drop_flagged: \[(\w+)\]`', 1) AS flag
+    FROM audit.checks AS c
+    JOIN current_series AS s USING (series_id)
+    JOIN last_judged AS j USING (series_id)
+    WHERE c.status = 'warning'
+        AND c.run_id = if(starts_with(c.check_name, 'expect_'), j.run_id, s.run_id)
+),
+
+-- drop_flagged may have changed since the load, which it does not repeat.
+advised AS (
+    SELECT
+        *,
+        'add `drop_flagged: [' || flag || ']` to the source, so that analyses' AS if_kept,
+        'leave them: with `drop_flagged: [' || flag || ']` set, analyses' AS if_dropped
+    FROM standing
+),
+
 noted AS (
     SELECT *, nullif(split_part(message, ' Cause: ', 2), '') AS cause
     FROM results.notes
@@ -32,10 +64,19 @@ warnings AS (
         'audit.loads' AS kept_in
     FROM current_series
     UNION ALL
-    SELECT 2, 'validation', c.message, c.check_name, c.series_id, 'audit.checks'
-    FROM audit.checks AS c
-    JOIN current_series USING (series_id, run_id)
-    WHERE c.status = 'warning'
+    SELECT
+        2,
+        'validation',
+        if(
+            d.flag IS NULL,
+            replace(c.message, if_dropped, if_kept),
+            replace(c.message, if_kept, if_dropped)
+        ),
+        c.check_name,
+        c.series_id,
+        'audit.checks'
+    FROM advised AS c
+    LEFT JOIN inputs.dropped_flags AS d USING (series_id, flag)
     UNION ALL
     SELECT 5, 'checks', message, check_name, series_id, 'audit.checks'
     FROM audit.checks

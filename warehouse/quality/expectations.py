@@ -1,5 +1,6 @@
-"""Great Expectations' verdict on a table of profiles. It is imported on first use."""
+"""Great Expectations' verdict on profiles, or on a series. It is imported on first use."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import cache
 from threading import Lock
@@ -25,6 +26,20 @@ def broken_rules(
         for row in _unexpected_rows(rule, by_rule[number]):
             broken[row].append(rule)
     return broken
+
+
+def outcome_of(expectation: Any, rows: Any, rows_shown: int) -> tuple[bool, Mapping[str, Any]]:
+    """Whether a pandas frame meets an expectation, and what was seen. Raises if it breaks."""
+    form = {"result_format": "SUMMARY", "partial_unexpected_count": rows_shown}
+    with _LOCK, warnings.catch_warnings(action="ignore"):
+        batch = _batches().get_batch({"dataframe": rows})
+        outcome = batch.validate(expectation, result_format=form)
+    # It holds either one report, or one for each metric.
+    info = outcome.exception_info or {}
+    for report in [info] if "raised_exception" in info else info.values():
+        if report["raised_exception"]:
+            raise RuntimeError(report["exception_message"])
+    return bool(outcome.success), outcome.result
 
 
 def _unexpected_rows(rule: Rule, outcome: Any) -> list[int]:

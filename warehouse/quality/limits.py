@@ -6,6 +6,8 @@ These are the yardsticks that put every quantity's profile on one scale.
 from dataclasses import dataclass, replace
 from math import inf
 
+from warehouse.sources.entries.checks import Thresholds
+
 WORLD_MW = 5e6
 """More than the whole world's demand."""
 WORLD_STORAGE_MWH = 5e9
@@ -22,6 +24,10 @@ class PhysicalLimits:
     """...or this many times the series' own peak, where that is more."""
     steady_hours: float = 12.0
     """How long a working sensor may repeat one value."""
+    steady_rows: int = 8
+    """So many equal values in a row can be chance, however long each lasts."""
+    resting_hours: float = 168.0
+    """How long a plant may stand idle, or run at rated power."""
     rests_at_zero: bool = False
     rated_from: float = inf
     """The series' peak is taken for a plant's rated power if it is at least this."""
@@ -66,3 +72,17 @@ SHARE_OF_RESERVOIR = replace(
 def of_hydro_plant(limits: PhysicalLimits) -> PhysicalLimits:
     """It may run flat out or stand dry for a season, and start and stop at will."""
     return replace(limits, steady_hours=200 * 24, level_factor=100, surge=20, dip=20)
+
+
+def with_thresholds(limits: PhysicalLimits, moved: Thresholds) -> PhysicalLimits:
+    if moved.range_margin is not None:  # an overshoot is then scored in the stored unit
+        limits = replace(limits, full_scale=1, full_scale_peaks=0)
+    if moved.frozen_hours is not None:
+        limits = replace(limits, steady_hours=moved.frozen_hours, steady_rows=1)
+    return replace(
+        limits,
+        low=limits.low if moved.min_value is None else moved.min_value,
+        high=limits.high if moved.max_value is None else moved.max_value,
+        resting_hours=moved.resting_hours or limits.resting_hours,
+        level_factor=moved.level_factor or limits.level_factor,
+    )

@@ -7,10 +7,7 @@ from warehouse.quality.axis import clocks_go_back
 from warehouse.quality.prepared import PreparedSeries
 from warehouse.quality.stretches import NOTHING, Booleans, Floats, Rows, Stretches
 
-STEADY_ROWS = 8
-"""So many equal values in a row can be chance, however long each lasts."""
-RESTING_HOURS = 168
-"""How long a plant may stand idle, or run at rated power."""
+LEVEL_ROWS = 8
 LEVEL_DAYS = 14
 SHORT_RECORD_LEVEL_FACTOR = 100
 """Over less than a fortnight, the weather alone moves the level this much."""
@@ -58,13 +55,13 @@ def frozen_runs(record: PreparedSeries) -> Stretches:
     values, limits = record.values, record.limits
     same = np.concatenate([[False], values[1:] == values[:-1], [False]])
     first, last = np.flatnonzero(same[1:] != same[:-1]).reshape(-1, 2).T
-    long = last - first >= STEADY_ROWS
+    long = last - first >= limits.steady_rows
     first, stop = first[long], last[long] + 1
     hours = record.axis.elapsed_hours[stop] - record.axis.elapsed_hours[first]
 
     idle = limits.rests_at_zero & (values[first] <= 0.02 * record.peak)
     rated = values[first] >= max(limits.rated_from, 0.95 * record.peak)
-    resting_hours = max(RESTING_HOURS, limits.steady_hours)
+    resting_hours = max(limits.resting_hours, limits.steady_hours)
     score = hours / np.where(idle | rated, resting_hours, limits.steady_hours)
     for run in np.flatnonzero(idle & (hours > resting_hours)):
         if _fades(record, first[run], stop[run]):
@@ -136,7 +133,7 @@ def level_shifts(record: PreparedSeries) -> Stretches:
     per_day = record.axis.rows_per_day
     days = len(record.values) // per_day
     span = min(LEVEL_DAYS, (days - 1) // 3)
-    if span < 1 or span * per_day < STEADY_ROWS or np.isinf(record.limits.level_factor):
+    if span < 1 or span * per_day < LEVEL_ROWS or np.isinf(record.limits.level_factor):
         return NOTHING
     sizes = np.abs(record.values[: days * per_day])
     levels = sizes.reshape(days, per_day).sum(axis=1)
@@ -156,5 +153,7 @@ def level_shifts(record: PreparedSeries) -> Stretches:
         row = side + np.argmax(around[side:] > around[:side].max())
     else:
         row = len(around) - side - np.argmax(around[:-side][::-1] > around[-side:].max())
-    natural = max(record.limits.level_factor, SHORT_RECORD_LEVEL_FACTOR * (span < LEVEL_DAYS))
+    natural = record.series.thresholds.level_factor or max(
+        record.limits.level_factor, SHORT_RECORD_LEVEL_FACTOR * (span < LEVEL_DAYS)
+    )
     return Stretches.of_rows([day * per_day + row], max(rise[day], fall[day]) / natural)

@@ -30,7 +30,8 @@ def future(record: PreparedSeries, found: Stretches) -> str:
     return (
         f"has {_count(len(found), 'row')} dated in the future, apart from the rest, which ends at "
         f"{record.end(row - 1):%Y-%m-%d %H:%M} UTC; the first is at {_place(record, row)}. Such "
-        f"rows are loaded and flagged future. Correct the dates in the file, or {_drop('future')}."
+        f"rows are loaded and flagged future. Correct the dates in the file, or "
+        f"{_drop(record, 'future')}."
     )
 
 
@@ -69,11 +70,14 @@ def night_light(record: PreparedSeries, found: Stretches) -> str:
         f"has {_count(len(found), 'value')} of light at night; the first is "
         f"{record.values[row]:.6g} W/m2 at {_place(record, row)}. They are loaded and flagged "
         "night_light. Unless this is the midnight sun, look there for wrong stamps, a sensor's "
-        f"offset or running sums. Correct the file, or {_drop('night_light')}."
+        f"offset or running sums. Correct the file, or {_drop(record, 'night_light')}."
     )
 
 
-def _drop(flag: str) -> str:
+def _drop(record: PreparedSeries, flag: str) -> str:
+    """current_warnings.sql swaps these two where the key has changed since the load."""
+    if flag in record.series.dropped_flags:
+        return f"leave them: with `drop_flagged: [{flag}]` set, analyses treat them as gaps"
     return f"add `drop_flagged: [{flag}]` to the source, so that analyses treat them as gaps"
 
 
@@ -92,13 +96,15 @@ def _outside(record: PreparedSeries, found: Stretches, how_far: str) -> str:
     row, limits = found.first[0], record.limits
     return (
         f"has {_count(len(found), 'value')} {how_far} outside the range of "
-        f"{record.series.quantity}, {limits.low:,.0f} to {limits.high:,.0f}; "
+        f"{record.series.quantity}, {limits.low:,.10g} to {limits.high:,.10g}; "
         f"the first is {_value(record, row)} at {_place(record, row)}."
     )
 
 
 def _range_cure(record: PreparedSeries) -> str:
     quantity, values = record.series.quantity, record.values
+    if record.series.thresholds.moved().keys() & {"min_value", "max_value"}:
+        return "Correct the value or the series' `unit`, or widen the range or its `range_margin`."
     if quantity == "capacity_factor" and np.mean(values > 1.05) > 0.1:
         if record.peak <= 105:
             return 'The values look like percentages: set `unit: "%"` on the series.'
@@ -195,7 +201,7 @@ def frozen(record: PreparedSeries, found: Stretches) -> str:
         f"has {_count(len(found), 'frozen run')}; the first stays at {_value(record, row)} for "
         f"{_span(elapsed[found.stop[0]] - elapsed[row])} from {_place(record, row)}. The values "
         "are loaded and flagged frozen. If a sensor stuck or a hole was filled, empty those "
-        f"cells, or {_drop('frozen')}."
+        f"cells, or {_drop(record, 'frozen')}."
     )
 
 
@@ -205,7 +211,7 @@ def spike(record: PreparedSeries, found: Stretches) -> str:
         f"has {_count(len(found), 'spike')}; the first is {_value(record, row)}, between "
         f"{_value(record, row - 1)} and {_value(record, found.stop[0])}, at {_place(record, row)}. "
         "The values are loaded and flagged spike. If they are faults, empty those cells, or "
-        f"{_drop('spike')}."
+        f"{_drop(record, 'spike')}."
     )
 
 

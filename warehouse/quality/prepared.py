@@ -13,6 +13,7 @@ from warehouse.quality.limits import (
     SHARE_OF_RESERVOIR,
     PhysicalLimits,
     of_hydro_plant,
+    with_thresholds,
 )
 from warehouse.quality.stretches import Floats, Rows
 from warehouse.sources.entries.quantities import Unit, find_unit, is_share_of_reservoir, to_stored
@@ -29,8 +30,11 @@ class PreparedSeries:
     """The rows of `frame` of which an identical copy was dropped."""
     now_utc: datetime
 
-    @property
+    @cached_property
     def limits(self) -> PhysicalLimits:
+        return with_thresholds(self._usual_limits(), self.series.thresholds)
+
+    def _usual_limits(self) -> PhysicalLimits:
         if is_share_of_reservoir(self.series.quantity, self.series.unit):
             return SHARE_OF_RESERVOIR
         limits = PHYSICAL_LIMITS[self.series.quantity]

@@ -1,13 +1,14 @@
 """The rules: each is one expectation on one column of the profile."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from warehouse.quality import measures, messages, sums, untimely
 from warehouse.quality.prepared import PreparedSeries
 from warehouse.quality.sentinels import DOUBTFUL, sentinels
 from warehouse.quality.stretches import Stretches
+from warehouse.sources.entries.checks import Thresholds
 
 Status = Literal["passed", "warning", "failed"]
 
@@ -70,3 +71,30 @@ RULES = (
     Rule("frozen_values", "frozen_run", 1, "warning", messages.frozen, "frozen"),
     Rule("spikes", "spike_height", 7, "warning", messages.spike, "spike"),
 )
+
+THRESHOLD_KEYS = {
+    "physical_range": ("min_value", "max_value", "range_margin"),
+    "gaps": ("gap_hours",),
+    "step_changes": ("step_ratio",),
+    "level_shifts": ("level_factor",),
+    "frozen_values": ("frozen_hours", "resting_hours"),
+    "spikes": ("spike_height",),
+}
+"""The keys of `thresholds` that bear on each check."""
+
+
+def rules_with(moved: Thresholds) -> tuple[Rule, ...]:
+    """The other thresholds act through the series' limits."""
+    bounds = {
+        ("physical_range", "failed"): moved.range_margin,
+        ("gaps", "warning"): moved.gap_hours,
+        ("step_changes", "warning"): moved.step_ratio,
+        ("spikes", "warning"): moved.spike_height,
+    }
+    return tuple(
+        rule
+        if (bound := bounds.get((rule.check, rule.otherwise))) is None
+        else replace(rule, at_most=bound)
+        for rule in RULES
+        if rule.check not in (moved.skip or ())
+    )

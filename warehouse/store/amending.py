@@ -1,13 +1,14 @@
 """Changing a stored series by hand. Whatever goes is kept in `inputs.revisions`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 
 import polars as pl
 
 from warehouse.quality import validate
+from warehouse.sources.entries.checks import Thresholds
 from warehouse.sources.entries.quantities import find_unit, to_stored
 from warehouse.sources.reading.series import ReadSeries
 from warehouse.store.changes import Change, difference
@@ -27,6 +28,7 @@ class StoredSeries:
 
     store: Store
     series_id: str
+    thresholds: Thresholds = field(default_factory=Thresholds)
 
     @cached_property
     def rows(self) -> pl.DataFrame:
@@ -139,7 +141,15 @@ class StoredSeries:
         if frame.is_empty():
             return rows.drop("load_id")
         quantity, unit = self._present.quantity, self._present.unit
-        series = ReadSeries(self.series_id, quantity, unit, frame, [], lambda _: ["the store"])
+        series = ReadSeries(
+            self.series_id,
+            quantity,
+            unit,
+            frame,
+            [],
+            lambda _: ["the store"],
+            thresholds=self.thresholds,
+        )
         return validate([series])[0].frame
 
 

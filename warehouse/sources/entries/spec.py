@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from warehouse.sources.entries.captures import capture_names
+from warehouse.sources.entries.checks import Expectations, OwnThresholds, Thresholds
 from warehouse.sources.entries.quantities import Quantity, parse_unit
 from warehouse.sources.entries.steps import TimeStep
 from warehouse.sources.entries.zones import normal_zone
@@ -90,6 +91,10 @@ class SeriesSpec(Spec):
     """Counts a part of a sum that has no value as zero. Default: the sum then has no value."""
     scale: float = 1.0
     """Multiplies each value before its unit is converted."""
+    thresholds: OwnThresholds = Thresholds()
+    """Moves the thresholds of validation for this series."""
+    expectations: Expectations = []
+    """Great Expectations' expectations on the series, in its stored unit."""
 
     @property
     def templates(self) -> list[str]:
@@ -174,6 +179,10 @@ class SeriesTable(Spec):
     """How long after the end of its last value a series is still fresh, such as 36h or 7d."""
     drop_flagged: Flags = []
     """Analyses treat values with these flags, such as spike, as gaps. The store keeps them."""
+    thresholds: OwnThresholds = Thresholds()
+    """Moves the thresholds of validation for all its series."""
+    expectations: Expectations = []
+    """Great Expectations' expectations on each of its series, in the stored unit."""
     series: Annotated[dict[Text, SeriesSpec], Field(min_length=1)]
     """The series to read, by name."""
 

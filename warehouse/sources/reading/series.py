@@ -13,6 +13,7 @@ import polars as pl
 
 from warehouse.errors import SourceError
 from warehouse.sources.disk.files import FileGroup
+from warehouse.sources.entries.checks import Thresholds
 from warehouse.sources.entries.quantities import currency_of, stored_unit
 from warehouse.sources.entries.spec import FileSource, Stamps
 from warehouse.sources.formats.rows import TOTAL
@@ -44,6 +45,10 @@ class ReadSeries:
     stamps: Stamps = "start"
     is_hydro_output: bool = False
     """Whether the study names it as a hydro asset's generation or capacity factor."""
+    thresholds: Thresholds = field(default_factory=Thresholds)
+    """Those that the study has moved."""
+    dropped_flags: tuple[str, ...] = ()
+    """Its source's `drop_flagged`."""
 
 
 @dataclass(frozen=True)

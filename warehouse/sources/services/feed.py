@@ -22,6 +22,7 @@ from pydantic import (
 from warehouse.errors import SourceError
 from warehouse.sources.disk.files import expand_variables
 from warehouse.sources.entries.captures import capture_names
+from warehouse.sources.entries.checks import Expectations, OwnThresholds, Thresholds
 from warehouse.sources.entries.quantities import Quantity
 from warehouse.sources.entries.secrets import Secrets
 from warehouse.sources.entries.spec import Age, Flags, Spec, Text
@@ -100,6 +101,10 @@ class FeedSeries(Spec):
         default=None, validation_alias=AliasChoices("valid_range", "believable")
     )
     """The least and the most that it can be, in the stored unit. Other values count as missing."""
+    thresholds: OwnThresholds = Thresholds()
+    """Moves the thresholds of validation for this series."""
+    expectations: Expectations = []
+    """Great Expectations' expectations on the series, in its stored unit."""
 
     @property
     def believable(self) -> tuple[float, float] | None:
@@ -139,6 +144,10 @@ class Feed(RetryPolicy):
     """How long after the end of its last value a series is still fresh, such as 36h or 7d."""
     drop_flagged: Flags = []
     """Analyses treat values with these flags, such as spike, as gaps. The store keeps them."""
+    thresholds: OwnThresholds = Thresholds()
+    """Moves the thresholds of validation for all its series."""
+    expectations: Expectations = []
+    """Great Expectations' expectations on each of its series, in the stored unit."""
     series: Annotated[dict[Text, FeedSeries], Field(min_length=1)]
     """The series to pull, by name."""
 
