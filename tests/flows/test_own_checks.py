@@ -105,7 +105,8 @@ def test_thresholds_move_flags_and_the_advice_follows_drop_flagged(tmp_path):
         ("expect_column_values_to_be_unique: {mostly: 95}", 12, "refuses the mostly"),
         ("expect_column_values_to_be_between", 12, "min_value and max_value"),
         ("UnexpectedRowsExpectation: {}", 12, "needs a SQL database"),
-        ("3", 12, "name and its arguments"),
+        ("expect_column_values_to_not_be_in_set: {value_set: [5 MW]}", 12, "5 MW is no number"),
+        ("[3]", 12, "name and its arguments"),
     ],
 )
 def test_a_mistaken_expectation_is_named_at_its_line(tmp_path, entry, line, words):

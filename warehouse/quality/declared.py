@@ -3,8 +3,10 @@
 import re
 import warnings
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from math import isnan
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -16,6 +18,8 @@ _STOPS_THE_LOAD = {"failure": True, "critical": True, "warning": False, "info": 
 _NOT_THE_USERS = {"batch_id", "catch_exceptions", "rendered_content", "result_format", "windows"}
 _NEEDS_SQL = re.compile("unexpected_rows|query_results|other_table|like_pattern")
 _COLUMN_ARGUMENTS = ("column", "column_A", "column_B", "column_list")
+_COMPARED = ("min_value", "max_value", "value_set")
+_TEXTS = {"description", "id", "meta", "notes", "regex", "regex_list", "strftime_format"}
 
 
 class EntryError(ValueError):
@@ -62,9 +66,10 @@ def declare(entry: object) -> Declared:
         if key not in known:
             raise EntryError(f"{key} is not an argument of {name}.", key, choices=known)
     _check_columns(arguments)
+    typed = {key: given if key in _TEXTS else _typed(given) for key, given in arguments.items()}
     default = {"column": "value"} if "column" in known else {}
-    expectation = _built(name, kind, _with_times(default | arguments))
-    return Declared(name, arguments, _STOPS_THE_LOAD[severity], expectation)
+    expectation = _built(name, kind, _comparable(default | typed))
+    return Declared(name, typed, _STOPS_THE_LOAD[severity], expectation)
 
 
 def _name_and_arguments(entry: object) -> tuple[str, dict[str, Any]]:
@@ -115,19 +120,38 @@ def _check_columns(arguments: Mapping[str, Any]) -> None:
                 raise EntryError(problem, key, str(column), COLUMNS)
 
 
-def _with_times(arguments: dict[str, Any]) -> dict[str, Any]:
-    """pandas compares its times with neither a date nor a time that has a zone."""
-    if arguments.get("column") not in TIMES:
-        return arguments
+def _typed(given: object) -> object:
+    """A study's values are all text, and no number is in a set of texts."""
+    if isinstance(given, dict):
+        return {key: _typed(one) for key, one in given.items()}
+    if isinstance(given, list):
+        return [_typed(one) for one in given]
+    if not isinstance(given, str):
+        return given
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(given)
+    return {"true": True, "false": False}.get(given.lower(), given)
+
+
+def _comparable(arguments: dict[str, Any]) -> dict[str, Any]:
+    """With bounds and sets of the column's own type."""
+    read = _utc if arguments.get("column") in TIMES else _number
     return arguments | {
-        key: [_utc(key, one) for one in given] if isinstance(given, list) else _utc(key, given)
+        key: [read(key, one) for one in given] if isinstance(given, list) else read(key, given)
         for key, given in arguments.items()
-        if key in ("min_value", "max_value", "value_set")
+        if key in _COMPARED and given is not None
     }
 
 
+def _number(key: str, given: object) -> object:
+    if not isinstance(given, int | float) or isnan(given):
+        raise EntryError(f"{given} is no number. Write one without a unit or thousands mark.", key)
+    return given
+
+
 def _utc(key: str, given: object) -> object:
-    if given is None or isinstance(given, int | float):  # such as a count of distinct times
+    if isinstance(given, int | float):  # such as a count of distinct times
         return given
     try:
         time = TypeAdapter(datetime).validate_python(given)

@@ -33,6 +33,13 @@ def verdict(values, name, **arguments):
     [
         ("column_values_to_not_be_null", {}, "failed", "2 of 5 rows (40%)"),
         ("column_values_to_not_be_null", {"mostly": 0.6}, "passed", "no value at 2020-01-01 01:00"),
+        ("column_values_to_not_be_in_set", {"value_set": ["7"]}, "failed", "first 7 at"),
+        (
+            "column_quantile_values_to_be_between",
+            {"quantile_ranges": {"quantiles": ["0.5"], "value_ranges": [["3", "10"]]}},
+            "passed",
+            "values [4]",
+        ),
         ("table_row_count_to_equal", {"value": 5}, "failed", "found 3"),
         ("column_mean_to_be_between", {"min_value": 4, "max_value": 4}, "passed", "found 4"),
         ("column_values_to_be_increasing", {}, "failed", "first 4 at 2020-01-01 04:00 UTC"),
