@@ -1,16 +1,22 @@
 """A study's expectations and thresholds, from study.yaml to audit.checks."""
 
+from datetime import datetime, timedelta
+
 import pytest
 
 from flows.errors import StudyError
 from flows.study.loading import load_study
+from flows.study.series_checks import SourceChecks
 from tests.support.feeds import set_keys
-from tests.support.studies import edit_study, query, refreshed, tailrace, write_hours, write_study
+from tests.support.meters import Meters
+from tests.support.nights import Nights
+from tests.support.studies import query, refreshed, tailrace, write_hours, write_study
 
 FAILED = 3
 OWN = """SELECT series_id, check_name, status FROM audit.checks WHERE check_name LIKE 'expect%'
     AND run_id = (SELECT max(run_id) FROM audit.runs) ORDER BY ALL"""
 COUNT = "SELECT count(*) FROM inputs.observations"
+MOVED = "The study's thresholds have spike_height: 5."
 STUDY = """\
 timezone: UTC
 analyses: {}
@@ -56,42 +62,66 @@ def test_expectations_warn_stop_a_load_and_follow_the_study(tmp_path):
 
 def test_a_service_is_judged_whole_and_a_failure_keeps_no_piece(tmp_path, server, monkeypatch):
     set_keys(monkeypatch)
-    write_study(
-        tmp_path,
-        f"""\
-        timezone: UTC
-        analyses: {{}}
-        sources:
-          - {{service: EIA, respondent: PJM, url: '{server.url}', start: 2021-01-01,
-              end: 2022-01-10, revision_days: 2, series: {{x: {{quantity: demand}}}},
-              expectations: [expect_table_row_count_to_equal: {{value: 9000}}]}}
-        """,
-    )
-    refreshed(tmp_path)  # 375 days, in two pieces
-    edit_study(tmp_path, "2022-01-10", "2022-01-11")
-    assert "found 9024" in " ".join(refreshed(tmp_path, code=FAILED).split())
-    assert query(tmp_path, COUNT) == [(9000,)]
-    edit_study(tmp_path, "9000", "9024")
-    refreshed(tmp_path)
-    assert query(tmp_path, COUNT) == [(9024,)]
+    rows = {"value": 375 * 24}
+    source = {"service": "EIA", "respondent": "PJM", "url": server.url, "revision_days": 0}
+    source |= {"start": "2021-01-01", "end": "2022-01-10", "series": {"x": {"quantity": "demand"}}}
+    source["expectations"] = [{"expect_table_row_count_to_equal": rows}]
+    nights = Nights(tmp_path, source)
+    assert nights.night().status == "computed"  # in two pieces
+    source["end"] = "2022-01-11"
+    assert "found 9024" in nights.night().message
+    assert (nights.query(COUNT), nights.states) == ([(9000,)], {"x": "stale"})
+    rows["severity"] = "warning"
+    nights.night()
+    assert (nights.query(COUNT), nights.states) == ([(9024,)], {"x": "fresh"})
+    assert "found 9024" in nights.warnings
+    rows["value"] = 9024
+    nights.night()
+    assert "found" not in nights.warnings
+
+
+def test_a_database_is_judged_whole_though_a_window_is_fetched(tmp_path):
+    meters = Meters(f"sqlite:///{tmp_path}/plant.db")
+    meters.create()
+    days = [datetime(2023, 1, 1) + timedelta(day) for day in range(102)]
+    meters.add([(day, "a", 10 + number % 2) for number, day in enumerate(days[:100])])
+    total = {"expect_column_sum_to_be_between": {"min_value": 1050, "max_value": 1060}}
+    nights = Nights(tmp_path, meters.source(revision_days=2, expectations=[total]))
+    assert nights.night().status == "computed"
+    meters.add([(days[100], "a", 10)])
+    assert nights.night().status == "computed"
+    meters.add([(days[101], "a", 11)])
+    assert "found 1071" in nights.night().message
+    assert nights.query(COUNT) == [(101,)]
 
 
 def test_thresholds_move_flags_and_the_advice_follows_drop_flagged(tmp_path):
-    values = [50_000 + 1000 * (hour % 3) for hour in range(100)]
-    values[50] = 80_000
-    write_hours(tmp_path / "meters.csv", a_kw=values)
-    flagged = "SELECT count(flag) FROM inputs.observations"
-    assert "add `drop_flagged" in " ".join(refreshed(write_study(tmp_path, STUDY)).split())
-    edit_study(tmp_path, "    series:", "    drop_flagged: [spike]\n    series:")
-    output = " ".join(refreshed(tmp_path).split())
-    assert "1 spike" in output
-    assert "add `drop_flagged" not in output
-    edit_study(tmp_path, "sources:", "thresholds: {spike_height: 50}\nsources:")
-    assert "1 spike" not in refreshed(tmp_path)
-    assert query(tmp_path, flagged) == [(0,)]
-    edit_study(tmp_path, "unit: kW", "unit: kW\n        thresholds: {spike_height: 5}")
-    assert "spike_height: 5." in " ".join(refreshed(tmp_path).split())
-    assert query(tmp_path, flagged) == [(1,)]
+    values = [50 + hour % 3 + 30 * (hour == 50) for hour in range(100)]
+    write_hours(tmp_path / "a.csv", mw=values)
+    series, flagged = {"quantity": "generation"}, "SELECT count(flag) FROM inputs.observations"
+    nights = Nights(tmp_path, source := {"file": "a.csv", "series": {"a": series}})
+    nights.night()
+    assert "add `drop_flagged" in nights.warnings
+    nights.query("INSERT INTO inputs.dropped_flags VALUES ('a', 'spike', 1)")
+    assert "`drop_flagged: [spike]` set" in nights.warnings
+    source |= {"thresholds": {"spike_height": 50}, "drop_flagged": "spike"}
+    nights.night()
+    assert (nights.warnings, nights.query(flagged)) == ("", [(0,)])
+    series["thresholds"] = {"spike_height": 5}
+    nights.night()
+    [(message,)] = nights.query(
+        "SELECT message FROM audit.checks WHERE run_id = 3 AND message > ''"
+    )
+    assert message.endswith("set, analyses treat them as gaps. " + MOVED)
+    assert nights.query(flagged) == [(1,)]
+
+
+def test_the_narrowest_threshold_wins(tmp_path):
+    wide = "{gap_hours: 1, step_ratio: 2, quantities: {generation: {gap_hours: 2, max_value: 9}}}"
+    text = f"{STUDY}        thresholds: {{max_value: 5}}\nthresholds: {wide}\n"
+    file = load_study(write_study(tmp_path, text)).file
+    moved = SourceChecks(file, file.sources[0]).thresholds("a").moved()
+    assert moved == {"step_ratio": 2, "gap_hours": 2, "max_value": 5}
 
 
 @pytest.mark.parametrize(
@@ -106,6 +136,8 @@ def test_thresholds_move_flags_and_the_advice_follows_drop_flagged(tmp_path):
         ("expect_column_values_to_be_between", 12, "min_value and max_value"),
         ("UnexpectedRowsExpectation: {}", 12, "needs a SQL database"),
         ("expect_column_values_to_not_be_in_set: {value_set: [5 MW]}", 12, "5 MW is no number"),
+        ("expect_column_mean_to_be_between", 12, "cannot fail"),
+        ("ExpectColumnMinToBeBetween: {min_value: 9, max_value: 2.5}", 12, "Swap them"),
         ("[3]", 12, "name and its arguments"),
     ],
 )

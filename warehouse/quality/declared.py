@@ -69,6 +69,7 @@ def declare(entry: object) -> Declared:
     typed = {key: given if key in _TEXTS else _typed(given) for key, given in arguments.items()}
     default = {"column": "value"} if "column" in known else {}
     expectation = _built(name, kind, _comparable(default | typed))
+    _check_bounds(name, expectation)
     return Declared(name, typed, _STOPS_THE_LOAD[severity], expectation)
 
 
@@ -160,12 +161,25 @@ def _utc(key: str, given: object) -> object:
     return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
 
 
+def _check_bounds(name: str, expectation: Any) -> None:
+    if not name.endswith("_between") or not hasattr(expectation, "min_value"):
+        return
+    low, high = expectation.min_value, expectation.max_value
+    if low is None and high is None:
+        raise EntryError(f"{name} cannot fail without min_value or max_value. Give one or both.")
+    is_empty = False
+    with suppress(TypeError):  # one bound is open
+        is_empty = low > high
+    if is_empty:
+        raise EntryError("min_value is more than max_value. Swap them.", "min_value")
+
+
 def _built(name: str, kind: Any, arguments: dict[str, Any]) -> Any:
     try:
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             return kind(**arguments)
     except Exception as error:
-        faults = error.errors() if hasattr(error, "errors") else [{"loc": [""], "msg": error}]
+        faults: Any = error.errors() if hasattr(error, "errors") else [{"loc": [""], "msg": error}]
         key = str(faults[0]["loc"][0]).replace("__root__", "")
         what = f"the {key} of {name}" if key else name
         raise EntryError(f"Great Expectations refuses {what}: {faults[0]['msg']}.", key) from None

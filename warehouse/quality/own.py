@@ -92,7 +92,10 @@ def _seen(result: Mapping[str, Any], rows: Any) -> str:
         return f"found {_shown(result['observed_value'])[:300]}"
     if (count := result.get("unexpected_count")) is None:
         return ""
-    total = result.get("element_count", len(rows))
+    if (total := result.get("element_count")) is None:  # it judged the set of distinct values
+        lists = {"unexpected": "partial_unexpected_list", "missing": "partial_missing_list"}
+        found = [f"{kind} {_shown(result[key])}" for kind, key in lists.items() if result.get(key)]
+        return f"among the values, {' and '.join(found)}" if found else ""
     if not count:
         return f"none of {total:,} rows is unexpected"
     words = f"{count:,} of {total:,} rows ({100 * count / total:.3g}%) "

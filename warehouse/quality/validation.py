@@ -44,7 +44,7 @@ def validate(series: Sequence[ReadSeries], now_utc: datetime | None = None) -> l
     alike = defaultdict(list)
     for record in records:
         alike[record.series.thresholds].append(record)
-    reports = {}
+    reports: dict[PreparedSeries, Validated] = {}
     # Infinite values fail the range check; the other measures need not complain of them too.
     with np.errstate(invalid="ignore", over="ignore"):
         for thresholds, group in alike.items():

@@ -40,6 +40,7 @@ def verdict(values, name, **arguments):
             "passed",
             "values [4]",
         ),
+        ("column_distinct_values_to_be_in_set", {"value_set": [1, 7]}, "failed", "unexpected [4]"),
         ("table_row_count_to_equal", {"value": 5}, "failed", "found 3"),
         ("column_mean_to_be_between", {"min_value": 4, "max_value": 4}, "passed", "found 4"),
         ("column_values_to_be_increasing", {}, "failed", "first 4 at 2020-01-01 04:00 UTC"),
