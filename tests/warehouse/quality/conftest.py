@@ -1,9 +1,10 @@
 from datetime import datetime
-from types import SimpleNamespace
 
 import numpy as np
 import polars as pl
 import pytest
+
+from warehouse.sources.reading.series import ReadSeries
 
 
 @pytest.fixture(scope="session")
@@ -23,13 +24,6 @@ def series():
             rows = (frame["start_utc"] == start).arg_true()
             return [f"data/x.csv line {row + 2}" for row in rows]
 
-        return SimpleNamespace(
-            series_id=name,
-            quantity=quantity,
-            unit="MW",
-            frame=frame,
-            locate=locate,
-            is_hydro_output=False,
-        )
+        return ReadSeries(name, quantity, "MW", frame, [], locate)
 
     return build
