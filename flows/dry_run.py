@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from flows.engine.analyst_sql import planned_sql
-from flows.engine.gathering import Gatherer, earlier_steps
+from flows.engine.gathering import Gatherer
 from flows.engine.planning import check_only, resolve
 from flows.engine.run import Run, now_utc
 from flows.engine.runner import Runner
 from flows.ingest import Ingest
 from flows.messages.wording import some_of
 from flows.scenarios.scenario import label
-from flows.steps.catalogue import STEPS
 from flows.steps.contract import Needs, Step, UnsupportedError
+from flows.steps.plugin import PluginError
 from flows.study.loading import load_study
 from warehouse.database.connections import connect_for_writing, open_published, published_path
 from warehouse.errors import SourceError
@@ -68,7 +68,9 @@ def dry_run(
         computed: dict[tuple[str, str], str] = {}
         for scenario, _ in resolve(run, ingest.unread):
             planner = _Planner(Runner(Gatherer(run, scenario)), changing, computed)
-            planned += [planner.step(step) for step in STEPS if step.is_wanted(scenario)]
+            planned += [
+                planner.step(step) for step in run.catalogue.steps if step.is_wanted(scenario)
+            ]
         for name, fails, why in planned_sql(run):
             planned.append(PlannedStep(name, _FAILS if fails else _RUNS, why))
         return planned
@@ -88,14 +90,14 @@ class _Planner:
             verdict, reason = self._verdict(step, step.needs(self.runner.scenario))
         except UnsupportedError as lack:
             return PlannedStep(name, _SKIPS, str(lack))
-        except SourceError as error:
+        except (SourceError, PluginError) as error:
             return PlannedStep(name, _FAILS, str(error))
         return PlannedStep(name, verdict, reason)
 
     def _verdict(self, step: Step[Any], needs: Needs[Any]) -> tuple[str, str]:
         decision, gatherer = self.runner.decide(step, needs), self.runner.gatherer
         series = {row["series_id"] for row in gatherer.series_behind(needs)}
-        steps = earlier_steps(needs)
+        steps = gatherer.earlier_steps(needs)
         awaited = sorted(series & self.changing_series) or sorted(steps & self.changing_steps)
         if self.runner.run.leaves_out(step) and (awaited or decision.reason):
             return _SKIPS, "--only leaves it out"

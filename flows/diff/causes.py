@@ -27,6 +27,8 @@ _INPUTS = """
     SELECT (kind, input_id), version FROM audit.step_inputs
     WHERE run_id = ? AND scenario = ? AND analysis = ?"""
 
+PLUGIN = "plug-in "
+"""What stands before a plug-in's file or module in `audit.packages`."""
 _EVERYWHERE = ("timezone", "year_starts", "seed", "currency")
 
 
@@ -67,7 +69,9 @@ class Causes:
     def code(self) -> list[Changed]:
         """The packages or, where no version tells of the change, the code's checksum."""
         runs = self.old.key[:1], self.new.key[:1]
-        return self._changed(_PACKAGES, *runs) or self._changed(_CHECKSUM, *runs)
+        packages = self._changed(_PACKAGES, *runs)
+        is_told = any(not change.name.startswith(PLUGIN) for change in packages)
+        return packages if is_told else packages + self._changed(_CHECKSUM, *runs)
 
     def stale(self, side: Side) -> dict[str, str]:
         """Why each analysis was stale, or had failed without a result."""
@@ -103,6 +107,8 @@ class Causes:
                 return [Cause("setting", f"drop_flagged for {name}")]
             case "code":
                 return [Cause("code", "Tailrace or a library")]
+            case "plugin":
+                return [Cause("code", PLUGIN + name)]
             case "portfolios":
                 return [Cause("other", "the portfolios' weights")]
             case "analysis":

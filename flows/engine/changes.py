@@ -3,13 +3,12 @@
 from datetime import UTC, date, datetime, timedelta, tzinfo
 
 from analytics.core.calendar import Calendar
-from flows.diff.causes import Causes, Changed, DataChange
+from flows.diff.causes import PLUGIN, Causes, Changed, DataChange
 from flows.diff.numbers import moved_numbers
 from flows.diff.runs import Side, past_runs
 from flows.engine.outlook_moves import OUTLOOK, outlook_moves
 from flows.engine.run import Run
 from flows.messages.wording import days_in_words, some_of
-from flows.steps.catalogue import STEPS
 from warehouse.database.scenarios import BASE
 from warehouse.tables import audit
 
@@ -41,7 +40,7 @@ def _sentences(run: Run) -> list[str]:
     changed = [
         *_data(data, Calendar(run.study.file.timezone).zone),
         *_settings(causes.settings()),
-        *["Tailrace or a library changed."] * bool(causes.code()),
+        *_code(causes.code()),
     ]
     nothing = f"No data and no setting of {BASE if run.study.variants else 'the study'} has changed"
     return [
@@ -71,6 +70,14 @@ def _data(changes: list[DataChange], zone: tzinfo) -> list[str]:
     return sentences
 
 
+def _code(changes: list[Changed]) -> list[str]:
+    plugins = [change for change in changes if change.name.startswith(PLUGIN)]
+    return ["Tailrace or a library changed."] * (len(changes) > len(plugins)) + [
+        f"The {name} {'changed' if old and new else 'was added' if new else 'was taken out'}."
+        for name, old, new in plugins
+    ]
+
+
 def _settings(changes: list[Changed]) -> list[str]:
     if not changes:
         return []
@@ -90,7 +97,7 @@ def _analyses(run: Run, causes: Causes) -> list[str]:
     }
     rows = [
         steps[step.name]
-        for step in STEPS
+        for step in run.catalogue.steps
         if step.name in steps and not (step.prepares or step.joins or step.name == OUTLOOK)
     ]
     renewed = [row["step"] for row in rows if row["result_run_id"] == run.run_id]

@@ -1,6 +1,6 @@
 """Fetching what a step needs from the store, and telling its version without reading it."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -24,7 +24,6 @@ from flows.engine.reach import Reach, long_run_reach
 from flows.engine.run import Run, code_checksum
 from flows.scenarios.cheapest import cheapest_subject
 from flows.scenarios.scenario import Scenario
-from flows.steps.catalogue import STEPS
 from flows.steps.contract import Inputs, Needs, Step
 from flows.study.thermal_units import read_system_units
 from warehouse.database.checksums import checksum_of
@@ -107,7 +106,7 @@ class Gatherer:
         if needs.reads_assets:
             found.append(content("assets", scenario.assets.rows()))
             found.append(content("portfolios", self.subjects(needs).filter(_IS_PORTFOLIO).rows()))
-        owners = _owners(needs.results)
+        owners = self.run.catalogue.owners(needs.results)
         if needs.capacity_factors:
             versions = self._record_versions(needs.capacity_factors) | self._cut_versions(reach)
             of_power = [table for table in needs.results if table in power.TABLES]
@@ -161,7 +160,15 @@ class Gatherer:
         """The earlier steps whose results a step rests on."""
         proposers = {_PORTFOLIOS: self._solved_subjects, _EXPANSION: self._cheapest_subject}
         idle = {name for name in _proposers(needs) if proposers[name]().is_empty()}
-        return _read_steps(needs) | (_proposers(needs) - idle)
+        return self._read_steps(needs) | (_proposers(needs) - idle)
+
+    def earlier_steps(self, needs: Needs[Any]) -> set[str]:
+        """The steps that must have run before a step with these needs."""
+        return self._read_steps(needs) | _proposers(needs)
+
+    def _read_steps(self, needs: Needs[Any]) -> set[str]:
+        owners = self.run.catalogue.owners(needs.results)
+        return {*owners, *needs.notes_of, *([_POWER] if needs.capacity_factors else [])}
 
     def subjects(self, needs: Needs[Any] | None = None) -> pl.DataFrame:
         """Those that a step needs, or all. Only the proposed ones depend on an earlier step."""
@@ -303,15 +310,6 @@ class Gatherer:
         return frame.drop("run_id", *_GROWING.get(table, []) if reach.period else [])
 
 
-def earlier_steps(needs: Needs[Any]) -> set[str]:
-    """The steps that must have run before a step with these needs."""
-    return _read_steps(needs) | _proposers(needs)
-
-
-def _read_steps(needs: Needs[Any]) -> set[str]:
-    return {*_owners(needs.results), *needs.notes_of, *([_POWER] if needs.capacity_factors else [])}
-
-
 def _proposers(needs: Needs[Any]) -> set[str]:
     if needs.proposed_portfolios:
         return {_PORTFOLIOS, _EXPANSION}
@@ -323,7 +321,3 @@ def _recorded_part(series: pl.DataFrame, record: Row) -> pl.DataFrame:
     rows = within(series, np.datetime64(record["start_utc"]), np.datetime64(record["end_utc"]))
     is_in_range = rows["value"].is_between(0, 1).all()
     return rows if is_in_range else rows.with_columns(pl.col("value").clip(0, 1))
-
-
-def _owners(tables: Collection[sa.Table]) -> set[str]:
-    return {step.name for step in STEPS if set(tables) & set(step.tables)}

@@ -10,6 +10,7 @@ from warehouse.store.session import Row
 
 _CHANGES = {
     "code": "Tailrace or a library changed",
+    "plugin": "the code of the plug-in {} changed",
     "settings": "its settings changed",
     "series": "the series {} changed",
     "drop_flagged": "drop_flagged changed for {}",

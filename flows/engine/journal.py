@@ -2,22 +2,26 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 from zlib import crc32
 
 from analytics.core.calendar import Calendar
+from flows.diff.causes import PLUGIN
 from flows.engine.changes import record_changes
 from flows.engine.gathering import Gatherer
 from flows.engine.local_days import store_days
 from flows.engine.run import Outcome, Run, code_checksum, now_utc, package_versions
 from flows.messages.progress import Progress
 from flows.scenarios.scenario import label
-from flows.steps.catalogue import STEPS
+from flows.steps.contract import Step
 from flows.study.flat import flat_settings
 from flows.study.loading import Study
 from warehouse.database.checksums import checksum_of_files
 from warehouse.database.connections import tailrace_version
 from warehouse.errors import SourceError
 from warehouse.store import Store
+from warehouse.store.added_tables import added_tables
+from warehouse.store.adopting import adopt_tables
 from warehouse.store.history import expire_history
 from warehouse.store.nights import keep_outlook
 from warehouse.tables import audit, inputs, notes
@@ -39,25 +43,32 @@ def start_run(
         "options": " ".join(["--force"] * force + [f"--only {name}" for name in only]) or None,
         "is_kept": True,
     }
-    packages = [{"package": name, "version": text} for name, text in package_versions().items()]
+    versions = package_versions() | {
+        PLUGIN + plugin.entry: plugin.checksum[:12] or "not loaded" for plugin in study.plugins
+    }
+    packages = [{"package": name, "version": text} for name, text in versions.items()]
     with store.transaction():
         store.update(audit.runs, {"status": "interrupted"}, status="running")
         store.insert(audit.runs, [row], run_id=run.run_id)
         store.insert(audit.packages, packages, run_id=run.run_id)
-        _record_catalogue(store)
+    run.warnings.extend(adopt_tables(store, run.catalogue.added, run.run_id))
+    with store.transaction():
+        _record_catalogue(store, run.catalogue.steps)
     return run
 
 
-def _record_catalogue(store: Store) -> None:
+def _record_catalogue(store: Store, known: Sequence[Step[Any]]) -> None:
     """What the steps declare, for the views and the report, which read only the warehouse."""
     steps = [
         {"analysis": step.name, "title": step.title, "position": place, "prepares": step.prepares}
-        for place, step in enumerate(STEPS, start=1)
+        for place, step in enumerate(known, start=1)
     ]
-    owned = [(step, table) for step in STEPS for table in step.tables if table.schema == "results"]
+    owned = [(step.name, table) for step in known for table in step.tables]
+    owned = [(name, table) for name, table in owned if table.schema == "results"]
+    owned += [(entry.analysis, entry.table) for entry in added_tables(store) if entry.is_retired]
     owners = [
-        {"table_name": table.name, "analysis": step.name, "position": place}
-        for place, (step, table) in enumerate(owned, start=1)
+        {"table_name": table.name, "analysis": name, "position": place}
+        for place, (name, table) in enumerate(owned, start=1)
     ]
     store.replace(audit.catalogue, steps)
     store.replace(audit.table_owners, owners)
@@ -68,7 +79,7 @@ def record_scenario(gatherer: Gatherer) -> None:
     run, scenario, units = gatherer.run, gatherer.scenario, None
     with suppress(SourceError):  # the step that needs them says what is wrong
         units = gatherer.thermal_units
-    settings = flat_settings(run.study.file, scenario, units)
+    settings = flat_settings(run.study.file, scenario, units) | _unchecked(run, scenario.name)
     rows = [{"setting": key, "value": value} for key, value in settings.items()]
     studies = {study.scenario_name: study for study in (run.study, *run.study.variants)}
     told = [*studies[scenario.name].notes, *gatherer.list_notes]
@@ -86,6 +97,18 @@ def record_scenario(gatherer: Gatherer) -> None:
             analysis="study",
         )
         run.store.insert(audit.settings, rows, run_id=run.run_id, scenario=scenario.name)
+
+
+def _unchecked(run: Run, scenario: str) -> dict[str, str]:
+    """A plug-in that cannot be loaded still has the settings of its last result."""
+    return {
+        row["setting"]: row["value"]
+        for name, plugin in run.catalogue.plugins.items()
+        if plugin.fault
+        for state in run.store.rows(audit.analyses, scenario=scenario, analysis=name)
+        for row in run.store.rows(audit.settings, scenario=scenario, run_id=state["run_id"])
+        if row["setting"].startswith(f"analyses.{name}.")
+    }
 
 
 def record_step(

@@ -10,7 +10,7 @@ from flows.engine.analyst_sql import sql_names
 from flows.engine.currencies import price_currencies
 from flows.engine.dispatch import Task
 from flows.engine.dropping import store_dropped_flags
-from flows.engine.gathering import Gatherer, earlier_steps
+from flows.engine.gathering import Gatherer
 from flows.engine.journal import record_scenario
 from flows.engine.level_kinds import mean_levels
 from flows.engine.run import Run, raise_if_fatal
@@ -25,10 +25,13 @@ from warehouse.sources.entries.captures import capture_names
 from warehouse.store.reading import read_series
 from warehouse.store.results import StoredResult
 from warehouse.tables import audit, inputs
+from warehouse.tables.plugins import plugin_charts
 
 
 def check_only(study: Study, only: Sequence[str]) -> None:
-    known = [*(step.name for step in STEPS), *study.declared_quantities]
+    if any(plugin.fault for plugin in study.plugins):
+        return  # the name may be that plug-in's, and its fault is the thing to hear of
+    known = [*(step.name for step in STEPS), *study.plugin_keys, *study.declared_quantities]
     known += sql_names(study.folder)
     for name in only:
         if name not in known:
@@ -97,11 +100,12 @@ def resolve(run: Run, unread: Mapping[str, str]) -> list[tuple[Scenario, list[st
 
 def _tasks_of(runner: Runner) -> list[Task]:
     tasks: dict[str, Task] = {}
-    for step in STEPS:
+    for step in runner.run.catalogue.steps:
         if step.is_wanted(runner.scenario):
             try:
                 needs = step.needs(runner.scenario)
-                earlier, series = earlier_steps(needs), runner.gatherer.series_behind(needs)
+                earlier = runner.gatherer.earlier_steps(needs)
+                series = runner.gatherer.series_behind(needs)
             except Exception as error:  # it says why when its turn comes
                 raise_if_fatal(error)
                 earlier, series = set(tasks), []
@@ -115,16 +119,18 @@ def _remove_unwanted(run: Run, scenarios: Sequence[Scenario]) -> None:
     wanted = {
         (scenario.name, step.name)
         for scenario in scenarios
-        for step in STEPS
+        for step in run.catalogue.steps
         if step.is_wanted(scenario)
     }
-    steps, store = {step.name: step for step in STEPS}, run.store
+    steps, store = {step.name: step for step in run.catalogue.steps}, run.store
     for name in sorted(steps.keys() & set(run.only) - {step for _, step in wanted}):
         run.warnings.append(f"--only names {name}, which the study does not ask for.")
     stored = {(row["scenario"], row["analysis"]) for row in store.rows(audit.analyses)}
     gone = set(store.frame(inputs.assets)["scenario"]) - {scenario.name for scenario in scenarios}
     with store.transaction():
         for scenario, name in sorted(stored - wanted):
-            StoredResult(store, scenario, name, steps[name].tables).remove()
+            # The tables of a plug-in that has left the study are already empty.
+            tables = steps[name].tables if name in steps else [plugin_charts]
+            StoredResult(store, scenario, name, tables).remove()
         if gone:
             store.delete(inputs.assets, scenario=list(gone))

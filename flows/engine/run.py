@@ -5,11 +5,12 @@ import traceback
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, cached_property
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal
 
+from flows.engine.catalogue import Catalogue, catalogue_of
 from flows.errors import StudyError
 from flows.messages.progress import Progress
 from flows.steps.contract import Step
@@ -63,6 +64,10 @@ class Run:
     progress: Progress = field(default_factory=Progress)
     warnings: list[str] = field(default_factory=list)
     """About this run alone. What lasts is stored beside the data or the result."""
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        return catalogue_of(self.study, self.store)
 
     def forcing(self, *names: str) -> str | None:
         """Why a step with these names must run even if nothing has changed."""

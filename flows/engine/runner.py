@@ -12,15 +12,18 @@ from flows.engine.causes import traced_notes
 from flows.engine.dropping import note_dropped
 from flows.engine.freshness import inherited_freshness, set_state
 from flows.engine.gathering import Gatherer
-from flows.engine.input_versions import InputVersions
+from flows.engine.input_versions import Input, InputVersions
 from flows.engine.reach import Reach
 from flows.engine.run import Outcome, raise_if_fatal
+from flows.errors import StudyError
 from flows.messages.wording import some_of
 from flows.steps.contract import Inputs, Needs, Step, UnsupportedError
 from warehouse.database.checksums import checksum_of
+from warehouse.errors import SourceError
 from warehouse.store.results import StoredResult
 from warehouse.store.session import Row
 from warehouse.tables import audit, notes
+from warehouse.tables.plugins import plugin_charts
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,7 @@ class Runner:
         try:
             return self.fail(step, self.obstacle) if self.obstacle else self._begin(step)
         except Exception as error:
-            return self.fail(step, self.run.explain(error))
+            return self.fail(step, self._explain(step, error))
 
     def finish(self, job: Job, result: Callable[[], Findings]) -> Outcome:
         """Store what was computed. If that failed, the last result stands, marked stale."""
@@ -76,15 +79,17 @@ class Runner:
             outcome = Outcome("computed", _summary(findings, said), decision.reason)
             with self.store.transaction():
                 self._write(step, findings, said)
-                return self._settle(step, needs, outcome, self._account(step, needs, decision))
+                outcome = self._settle(step, needs, outcome, self._account(step, needs, decision))
+                self._write_charts(step)
+                return outcome
         except Exception as error:
-            return self.fail(step, self.run.explain(error))
+            return self.fail(step, self._explain(step, error))
 
     def fingerprint(self, step: Step[Any]) -> str | None:
         """Of the result that the step would now give, if it would give one."""
         try:
             needs = step.needs(self.scenario)
-            return self.gatherer.input_versions(needs, self.gatherer.reach(step, needs)).fingerprint
+            return self._versions(step, needs, self.gatherer.reach(step, needs)).fingerprint
         except Exception as error:
             raise_if_fatal(error)
             return None  # `begin` will say why
@@ -99,7 +104,7 @@ class Runner:
     def decide(self, step: Step[Any], needs: Needs[Any]) -> Decision:
         """Reads no data and changes nothing."""
         reach, stored = self.gatherer.reach(step, needs), self.stored(step)
-        versions = self.gatherer.input_versions(needs, reach)
+        versions = self._versions(step, needs, reach)
         last, forcing = stored.state(), self.run.forcing(step.name)
         is_left_out = self.run.leaves_out(step)
         if last.get("fingerprint") == versions.fingerprint:
@@ -119,6 +124,27 @@ class Runner:
             if not forcing or row["run_id"] == self.run.run_id:
                 return Decision("borrow", versions, reach, reason, row["scenario"])
         return Decision("compute", versions, reach, reason)
+
+    def _versions(self, step: Step[Any], needs: Needs[Any], reach: Reach) -> InputVersions:
+        versions = self.gatherer.input_versions(needs, reach)
+        if plugin := self.run.catalogue.plugins.get(step.name):
+            return InputVersions([*versions.inputs, Input("plugin", step.name, plugin.checksum)])
+        return versions
+
+    def _explain(self, step: Step[Any], error: Exception) -> str:
+        plugin = self.run.catalogue.plugins.get(step.name)
+        if plugin is None or isinstance(error, SourceError | StudyError):
+            return self.run.explain(error)
+        raise_if_fatal(error)
+        return f"{plugin.place}: {type(error).__name__}: {error}"
+
+    def _write_charts(self, step: Step[Any]) -> None:
+        """A plug-in's are part of its result, so that a report runs none of its code."""
+        if plugin := self.run.catalogue.plugins.get(step.name):
+            charts = enumerate(plugin.after_writing(self.store.connection, self.scenario.name), 1)
+            rows = [{"position": position, "chart": chart} for position, chart in charts]
+            owner = self.stored(step).owner
+            self.store.insert(plugin_charts, rows, run_id=self.run.run_id, **owner)
 
     def _begin(self, step: Step[Any]) -> Outcome | tuple[Job, Inputs[Any]]:
         try:

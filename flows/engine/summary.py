@@ -10,11 +10,11 @@ from flows.messages.wording import some_of
 from flows.scenarios.scenario import label
 from flows.steps.capacity_credit import STEP as CREDIT
 from flows.steps.capacity_credit_surface import IN_ELCC
-from flows.steps.catalogue import STEPS
 from flows.steps.expansion import STEP as EXPANSION
 from warehouse.database.connections import published_path
 from warehouse.database.scenarios import BASE
 from warehouse.queries.status import current_warnings
+from warehouse.store.added_tables import tables_of
 from warehouse.tables import audit, notes, telling_measures
 from warehouse.tables.adequacy import adequacy
 from warehouse.tables.expansion import expansion_plan
@@ -75,7 +75,7 @@ def _headlines(run: Run) -> dict[str, list[str]]:
         row["analysis"] for row in run.store.rows(audit.analyses, scenario=BASE, status="stale")
     }
     # The plan is made early, for others to judge, but is read after the verdict that calls for it.
-    names = [step.name for step in STEPS if step is not EXPANSION]
+    names = [step.name for step in run.catalogue.steps if step is not EXPANSION]
     names.insert(names.index(CREDIT.name) + 1, EXPANSION.name)
     sentences: dict[str, list[str]] = {name: [] for name in names}
     for row in run.store.rows(notes.findings, scenario=BASE):
@@ -87,11 +87,13 @@ def _headlines(run: Run) -> dict[str, list[str]]:
 
 def _scenarios(run: Run) -> list[str]:
     connection, lines = run.store.connection, []
-    now = past_runs(connection)[-1]
+    now, telling = past_runs(connection)[-1], telling_measures(tables_of(run.catalogue.added))
     for name in (variant.scenario_name for variant in run.study.variants):
         moved = moved_numbers(connection, Side(now), Side(now, name))
         late = run.store.rows(audit.analyses, scenario=[BASE, name], status=["stale", "failed"])
-        said = "\n".join([*_verdict(run, name), *_surface(run, name), _against_base(moved)])
+        said = "\n".join(
+            [*_verdict(run, name), *_surface(run, name), _against_base(moved, telling)]
+        )
         lines.append(f"{name}{' (stale)' if late else ''}: {said}")
     return [*lines, "`tailrace diff --scenario NAME` shows the rest, and why."]
 
@@ -117,14 +119,11 @@ def _surface(run: Run, scenario: str) -> list[str]:
     return [] if said(BASE) else said(scenario)[:1]
 
 
-def _against_base(moved: list[Moved]) -> str:
+def _against_base(moved: list[Moved], telling: list[str]) -> str:
     if not moved:
         return "Every headline number is as in base."
     main = [number for number in moved if number.is_main and number.change is not None]
-    firsts = (
-        next((number for number in main if number.measure == name), None)
-        for name in telling_measures()
-    )
+    firsts = (next((number for number in main if number.measure == name), None) for name in telling)
     shown = list(filter(None, firsts))[:3] or (main or moved)[:2]
     numbers = "; ".join(f"{number.subject_id} {number.name} {number.values}" for number in shown)
     return f"{len(moved):,} of the headline numbers moved from base.\n{numbers}."

@@ -56,7 +56,8 @@ class PrefectExecutor(Executor):
         return outcomes[0]
 
     def compute(self, name: str, step: Step[Any], given: Inputs[Any]) -> Findings:
-        if self._cluster is None:
+        # A worker knows only Tailrace's own steps: no plug-in, nor a scorecard with its scores.
+        if self._cluster is None or not any(step is own for own in STEPS):
             ended = self._run_here(name, lambda: _Sealed(findings_of(step, given)))
         else:
             ended = self._run_on(self._cluster, name, step, given)

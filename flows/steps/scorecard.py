@@ -14,9 +14,9 @@ from analytics.scorecard.verdicts import Verdict, mean_by_subject
 from flows.messages.wording import spoken
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
-from warehouse.tables import all_scores
+from warehouse.tables import Added, all_scores
 from warehouse.tables.roles import roles_of
-from warehouse.tables.scorecard import TABLES, beaten_portfolios, portfolio_scorecard
+from warehouse.tables.scorecard import beaten_portfolios, portfolio_scorecard, scorecard_table
 
 
 class ScorecardRequest(Settings):
@@ -26,15 +26,15 @@ class ScorecardRequest(Settings):
     """Why an analysis gives no portfolio a verdict, where the study's settings tell."""
 
 
-def scorecard_of(steps: Sequence[Step[Any]]) -> Step[ScorecardRequest]:
-    """The step that joins the scores which those steps' tables declare."""
+def scorecard_of(steps: Sequence[Step[Any]], added: Added = ()) -> Step[ScorecardRequest]:
+    """The step that joins the scores which those steps' tables declare. `added` are plug-ins'."""
     scoring = [step for step in steps if any(roles_of(table).scores for table in step.tables)]
     return Step(
         name="scorecard",
         title="Scorecard",
-        tables=TABLES,
+        tables=[scorecard_table(added) if added else portfolio_scorecard, beaten_portfolios],
         needs=partial(_needs, scoring),
-        run=_run,
+        run=partial(_run, added),
         headlines=_headlines,
         wanted=lambda scenario: scenario.asks_for("energy_yield") or scenario.judges_assets,
         joins=True,
@@ -60,9 +60,9 @@ def _obstacle(step: Step[Any], scenario: Scenario) -> str | None:
     return " ".join(filter(None, reasons))
 
 
-def _run(inputs: Inputs[ScorecardRequest]) -> Findings:
+def _run(added: Added, inputs: Inputs[ScorecardRequest]) -> Findings:
     verdicts = []
-    for table, score in all_scores():
+    for table, score in all_scores(added):
         rows = inputs.results[table.name].filter("is_headline", pl.sql_expr(score.where))
         values = mean_by_subject(rows, score.source, score.name)
         verdicts.append(

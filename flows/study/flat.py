@@ -7,7 +7,7 @@ from typing import get_args
 import polars as pl
 
 from flows.scenarios.scenario import Scenario
-from flows.study.model import Analyses, StudyFile
+from flows.study.model import StudyFile
 
 _SHOWN_WHEN_SET = {"repeat", "outage_curves", "duplicate", "count", "forced_outage_rate"}
 _SHOWN_WHEN_SET |= {"min_fill", "pump_mw", "pump_efficiency"}
@@ -19,6 +19,7 @@ def flat_settings(
 ) -> dict[str, str]:
     """All that a scenario's results rest on but the series. Analyses show their defaults too."""
     assets = scenario.asset_settings.items()
+    [analyses_model, _] = get_args(type(file).model_fields["analyses"].annotation)
     sections = {
         "timezone": file.timezone,
         "year_starts": file.year_starts,
@@ -35,7 +36,7 @@ def flat_settings(
         "thermal_units": {} if thermal_units is None else _units(thermal_units),
         "analyses": {
             name: scenario.settings(name, get_args(field.annotation)[0]).model_dump(mode="json")
-            for name, field in Analyses.model_fields.items()
+            for name, field in analyses_model.model_fields.items()
             if scenario.asks_for(name)
         },
     }

@@ -17,6 +17,7 @@ from flows.scenarios.assets import Asset, assets_frame, expand_assets
 from flows.scenarios.book import CASH_FLOW
 from flows.scenarios.scenario import Scenario
 from flows.scenarios.system import System
+from flows.steps.plugin import Plugin
 from flows.study import names
 from flows.study.asset_table import read_asset_table
 from flows.study.book_checks import book_problems
@@ -34,6 +35,7 @@ from flows.study.overrides import (
     merged_analyses,
     merged_asset,
 )
+from flows.study.plugins import models_with, plugin_settings, plugins_of
 from flows.study.problems import problems
 from flows.study.series_checks import series_check_problems
 from flows.study.system_checks import asset_region_problem, shared_unit_warnings, system_problems
@@ -66,6 +68,9 @@ class Study:
     unlisted_analyses: Collection[str] = ()
     table_contracts: Mapping[str, tuple[Contract, str]] = field(default_factory=dict)
     """The contracts that come from a table, each with its line."""
+    plugins: Sequence[Plugin] = ()
+    plugin_keys: Collection[str] = ()
+    """The keys that they add to `analyses`. Each runs whether or not it is listed there."""
 
     @property
     def name(self) -> str:
@@ -163,7 +168,13 @@ class Study:
 def load_study(folder: Path) -> Study:
     """The study in a folder. Raises `StudyError` with the line of each mistake."""
     document = read_document(folder / STUDY_FILE)
-    file = _validated(StudyFile, document.data, document)
+    plugins = plugins_of(document, folder)
+    settings = plugin_settings(plugins, document)
+    file_model, analyses_model = models_with(settings)
+    file = _validated(file_model, document.data, document)
+    for name, kind in settings.items():
+        if not (file.analyses and name in file.analyses.listed()):
+            _validated(kind, {}, document, "analyses", name)  # a setting may have no default
     notes = [("warning", warning) for warning in document.warnings]
     if isinstance(file.assets, AnyList):
         rows = read_asset_table(file.assets, folder, lambda *note: notes.append(note))
@@ -175,6 +186,8 @@ def load_study(folder: Path) -> Study:
     study = Study(
         folder.resolve(), file, document, assets, places, notes, table_contracts=contracts
     )
+    keys = list(settings)
+    study = replace(study, plugins=plugins, plugin_keys=keys, unlisted_analyses=keys)
     if found := [
         *names.series_problems(file, document),
         *series_check_problems(file, document),
@@ -183,7 +196,8 @@ def load_study(folder: Path) -> Study:
         raise _error_of(found)
     notes += [("warning", text) for text in shared_unit_warnings(file.system, [document], folder)]
     return replace(
-        study, variants=tuple(_variant(study, *named) for named in file.scenarios.items())
+        study,
+        variants=tuple(_variant(study, analyses_model, *named) for named in file.scenarios.items()),
     )
 
 
@@ -196,22 +210,20 @@ def _table_contracts(
     return read_contract_table(source, folder, lambda *note: notes.append(note))
 
 
-def _variant(base: Study, name: str, changes: ScenarioFile) -> Study:
+def _variant(base: Study, model: type[Analyses], name: str, changes: ScenarioFile) -> Study:
     document = replace(base.document, section=("scenarios", name))
     if name == BASE or not name.strip() or not name.isprintable():
         raise document.error((), f"{name!r} cannot name a scenario. Rename it.")
     system = _validated(System, merged(base.file.system, changes.system), document, "system")
-    analyses, unlisted = base.file.analyses, set()
+    analyses, unlisted = base.file.analyses, set(base.plugin_keys)
     if changes.analyses:
         off = {analysis for analysis, value in changes.analyses.items() if is_switched_off(value)}
-        for analysis in off - Analyses.model_fields.keys():
-            problem = (
-                f"{analysis} is not an analysis. {suggestion(analysis, Analyses.model_fields)}"
-            )
+        for analysis in off - model.model_fields.keys():
+            problem = f"{analysis} is not an analysis. {suggestion(analysis, model.model_fields)}"
             raise document.error(("analyses", analysis), problem)
-        unlisted = set() if analyses else Analyses.model_fields.keys() - off
+        unlisted = unlisted - off if analyses else model.model_fields.keys() - off
         given = merged_analyses(analyses, changes.analyses)
-        analyses = _validated(Analyses, given, document, "analyses")
+        analyses = _validated(model, given, document, "analyses")
     assets, dropped = _changed_assets(base.assets, changes, document)
     file = base.file.model_copy(update={"system": system, "analyses": analyses})
     variant = Study(base.folder, file, document, assets, {}, (), (), name, dropped, unlisted)

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from analytics.core.settings import Settings
+from analytics.core.settings import AS_LIST, EACH_ONCE, Settings
 from flows.scenarios.assets import Asset
 from flows.scenarios.system import System
 from flows.steps.catalogue import STEPS
@@ -60,6 +60,9 @@ Assets = Annotated[
     | Annotated[DatabaseList, Tag("<database>")],
     Discriminator(form_of_list),
 ]
+
+
+PluginEntries = Annotated[list[str], AS_LIST, EACH_ONCE]
 
 
 def _is_expandable(text: str) -> str:
@@ -110,6 +113,9 @@ class StudyFile(Settings):
     """The wind, solar and hydro sites by name, or a table of them."""
     system: System = System()
     """Demand, the thermal fleet, hydro and stores, in one region or in several with their links."""
+    plugins: PluginEntries = []
+    """Your own analyses: Python files beside the study, or installed modules. Each is code that
+    runs with your rights, in every refresh."""
     analyses: Analyses | None = None
     """The analyses to run. Default: all that the inputs support."""
     scenarios: dict[str, ScenarioFile] = {}
@@ -134,7 +140,14 @@ class StudyFile(Settings):
         return named
 
     @field_validator(
-        "sources", "thresholds", "assets", "system", "scenarios", "history", mode="before"
+        "sources",
+        "thresholds",
+        "assets",
+        "system",
+        "plugins",
+        "scenarios",
+        "history",
+        mode="before",
     )
     @classmethod
     def _empty_section(cls, value: object, info: ValidationInfo) -> object:

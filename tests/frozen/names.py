@@ -20,7 +20,7 @@ from warehouse.tables.declare import key_names
 from warehouse.views.catalogue import all_views
 
 OTHERS = [
-    *("flows.dry_run", "flows.errors", "flows.nightly", "flows.refresh"),
+    *("flows.dry_run", "flows.errors", "flows.nightly", "flows.plugins", "flows.refresh"),
     *("warehouse.errors", "warehouse.export", "warehouse.report"),
 ]
 

@@ -6,7 +6,7 @@ import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, partial
 from importlib import metadata, resources
 from pathlib import Path
 
@@ -29,6 +29,7 @@ from warehouse.report.state import (
     late_inputs,
     limit_warnings,
 )
+from warehouse.report.stored_charts import stored_charts
 from warehouse.report.style import LAYOUT
 
 _SCORECARD = "scorecard"
@@ -89,7 +90,8 @@ def _page(results: Results, explain: Explain | None) -> str:
 def _sections(catalogue: Catalogue) -> list[Section]:
     charted = all_sections()
     placed = {_SCORECARD, *(name for section in charted for name in section.analyses)}
-    return charted + [Section([name]) for name in catalogue.answering if name not in placed]
+    others = [name for name in catalogue.answering if name not in placed]
+    return charted + [Section([name], partial(stored_charts, name)) for name in others]
 
 
 def _chapter(

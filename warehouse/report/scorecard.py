@@ -9,6 +9,8 @@ from warehouse.report.parts import Results
 from warehouse.report.revenue_terms import RevenueTerms, money_unit
 from warehouse.report.state import Row
 from warehouse.report.wording import MISSING, decimals_for, frontier_name, subject_name
+from warehouse.store.added_tables import added_tables, tables_of
+from warehouse.store.session import Store
 from warehouse.tables import all_scores
 from warehouse.tables.columns import MONEY
 from warehouse.tables.roles import Score
@@ -48,7 +50,7 @@ def _at_risk(score: Score, results: Results) -> Measure:
 
 def _measures(terms: RevenueTerms, results: Results) -> list[Measure]:
     measures = [Measure("capacity_mw", "Capacity", "MW")]
-    for _, score in all_scores():
+    for _, score in all_scores(tables_of(added_tables(Store(results.connection)))):
         if score.name == "cash_flow_at_risk":
             measures.append(_at_risk(score, results))
             continue

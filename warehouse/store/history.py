@@ -1,6 +1,7 @@
 """How long `history` keeps a result: for as long as a kept run published it."""
 
 from warehouse.database.sql_files import sql_files
+from warehouse.store.added_tables import added_tables, tables_of
 from warehouse.store.session import Store
 from warehouse.tables import all_tables, audit
 
@@ -22,7 +23,7 @@ def expire_history(store: Store, runs: int, months: int) -> None:
     owners = {row["table_name"]: row["analysis"] for row in store.rows(audit.table_owners)}
     with store.transaction():
         store.update(audit.runs, {"is_kept": False}, run_id=expired)
-        for table in all_tables():
+        for table in all_tables(tables_of(added_tables(store))):
             if table.schema != "history":
                 continue
             if table.name in owners:

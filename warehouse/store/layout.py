@@ -8,35 +8,42 @@ from sqlalchemy.schema import CreateSchema, CreateTable
 from warehouse.database.checksums import checksum_of
 from warehouse.database.connections import FORMAT_VERSION, literal, tailrace_version
 from warehouse.errors import WarehouseError
+from warehouse.store.added_tables import added_tables, tables_of
 from warehouse.store.dictionary import store_dictionary
 from warehouse.store.session import Store
-from warehouse.tables import all_tables, audit
+from warehouse.tables import Added, all_tables, audit
+from warehouse.tables.portable import as_text
 from warehouse.views.catalogue import all_views
 
 
 def has_layout(store: Store) -> bool:
-    """Whether the tables and views are those that are declared."""
-    return _stored_checksum(store) == _layout_checksum()
+    """Whether the tables and views are those that are declared, here and in the store itself."""
+    return _stored_checksum(store) == _checksum_with(tables_of(added_tables(store)))
 
 
 def apply_layout(store: Store) -> None:
     """Create whatever is declared and missing. Nothing that is stored is dropped."""
     if has_layout(store):
         return
+    added = tables_of(added_tables(store))
     dialect = sa.make_url("duckdb://").get_dialect()()
-    statements = [sql for table in all_tables() for sql in _table_statements(table, dialect)]
-    statements += [sql for view in all_views() for sql in view.statements()]
+    statements = [sql for table in all_tables(added) for sql in _table_statements(table, dialect)]
+    statements += [sql for view in all_views(added) for sql in view.statements()]
     with store.transaction():
-        _add_missing_columns(store, dialect)
+        _add_missing_columns(store, added, dialect)
     with store.transaction():
         store.connection.execute(";\n".join(statements))
-        store_dictionary(store)
+        store_dictionary(store, added)
         row = {
             "format_version": FORMAT_VERSION,
             "tailrace_version": tailrace_version(),
-            "layout_checksum": _layout_checksum(),
+            "layout_checksum": _checksum_with(added),
         }
         store.replace(audit.file_format, [row])
+
+
+def _checksum_with(added: Added) -> str:
+    return checksum_of(_layout_checksum(), [as_text(table) for table in added])
 
 
 @cache
@@ -79,9 +86,9 @@ def _stored_checksum(store: Store) -> str | None:
     return next((row["layout_checksum"] for row in store.rows(audit.file_format)), None)
 
 
-def _add_missing_columns(store: Store, dialect: sa.Dialect) -> None:
+def _add_missing_columns(store: Store, added: Added, dialect: sa.Dialect) -> None:
     stored = _stored_columns(store)
-    for table in all_tables():
+    for table in all_tables(added):
         for column in table.columns:
             if column.name not in stored.get(table.fullname, [column.name]):
                 if column.info["key"]:

@@ -108,9 +108,10 @@ step_inputs = table(
     key(
         "kind",
         TEXT,
-        "series, drop_flagged, thermal_units, assets, portfolios, analysis, settings or code.",
+        "series, drop_flagged, thermal_units, assets, portfolios, analysis, settings, code or "
+        "plugin.",
     ),
-    key("input_id", TEXT, "The series or the earlier analysis; else the same as kind."),
+    key("input_id", TEXT, "The series, earlier analysis or plug-in; else the same as kind."),
     column("version", TEXT, "Its checksum; for a series, the last load to change the part read."),
     column("load_id", INTEGER, "For a series, its last good load at the time."),
 )

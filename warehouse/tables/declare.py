@@ -9,8 +9,6 @@ from sqlalchemy.types import TypeEngine
 
 from warehouse.tables.roles import Roles
 
-metadata = sa.MetaData()
-
 TEXT = sa.String()
 NUMBER = sa.Double[float]()
 INTEGER = sa.BigInteger()
@@ -64,7 +62,8 @@ def table(
     """
     # The writer checks keys. DuckDB never frees the deleted rows of a table that has an index.
     info = {"bulky": bulky, "shared_by": shared_by}
-    return sa.Table(name, metadata, *columns, schema=schema, comment=comment, info=info)
+    # No registry is shared, so a plug-in's table belongs to the study that lists it alone.
+    return sa.Table(name, sa.MetaData(), *columns, schema=schema, comment=comment, info=info)
 
 
 def result_table(
@@ -74,12 +73,12 @@ def result_table(
 
     The runner fills `scenario` and `run_id`, which are added here.
     """
-    own, run = [scenario_key(), *columns], computed_by_run()
+    own, run, twin = [scenario_key(), *columns], computed_by_run(), None
     if not bulky:
         twins = [_copy(original, key if original.info["key"] else column) for original in own]
-        table("history", name, f"Across the kept runs: {comment}", *twins, _copy(run, key))
+        twin = table("history", name, f"Across the kept runs: {comment}", *twins, _copy(run, key))
     declared = table("results", name, comment, *own, run, bulky=bulky)
-    declared.info["roles"] = roles
+    declared.info.update(roles=roles, history=twin)
     return declared
 
 
@@ -89,7 +88,8 @@ def _copy(original: Column, declare: Callable[..., Column]) -> Column:
 
 def history_of(declared: sa.Table) -> sa.Table | None:
     """The table that keeps the earlier rows of a table of results, if any does."""
-    return metadata.tables.get(f"history.{declared.name}") if declared.schema == "results" else None
+    twin: sa.Table | None = declared.info.get("history")
+    return twin
 
 
 def key_names(declared: sa.Table) -> list[str]:

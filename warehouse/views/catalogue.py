@@ -12,6 +12,7 @@ from graphlib import TopologicalSorter
 
 from warehouse.database.connections import literal
 from warehouse.database.sql_files import opening_comment, sql_files
+from warehouse.tables import Added
 from warehouse.views.flat_results import flat_views
 from warehouse.views.front import front_views
 from warehouse.views.headlines import headline_views
@@ -50,9 +51,14 @@ class View:
             yield f'COMMENT ON COLUMN {self.fullname}."{name}" IS {literal(comment)}'
 
 
-def all_views() -> list[View]:
+def all_views(added: Added = ()) -> list[View]:
     """Each view after those that it reads."""
-    texts = [*sql_files("views").values(), *headline_views(), *flat_views(), subjects_view()]
+    texts = [
+        *sql_files("views").values(),
+        *headline_views(added),
+        *flat_views(added),
+        subjects_view(added),
+    ]
     texts += front_views().values()
     views = {view.fullname: view for view in map(View, texts)}
     read = {

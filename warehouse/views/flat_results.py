@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from warehouse.tables import result_tables
+from warehouse.tables import Added, result_tables
 from warehouse.tables.declare import Column, key_names
 from warehouse.tables.roles import roles_of, with_headlines
 
@@ -47,16 +47,20 @@ _SUBJECTS = "LEFT JOIN bi.subjects AS s ON s.scenario = r.scenario AND s.subject
 _ASSETS = "LEFT JOIN bi.assets AS a ON a.scenario = r.scenario AND a.asset_id = r.asset_id"
 
 
-def flat_views() -> list[str]:
-    return [_view(table) for table in result_tables() if roles_of(table).in_bi]
+def flat_views(added: Added = ()) -> list[str]:
+    return [_view(table) for table in result_tables(added) if roles_of(table).in_bi]
 
 
 def _view(table: sa.Table) -> str:
     columns, joins = [_own(column) for column in table.columns], []
-    if "asset_id" in table.columns:
+    if "asset_id" in table.columns and "subject_id" not in table.columns:
+        columns, joins = [*columns, *_OF_MEMBER], [_ASSETS]
+    elif "asset_id" in table.columns:
         columns, joins = [*columns, *_SUBJECT, *_OF_MEMBER], [_SUBJECTS, _ASSETS]
     elif "subject_id" in table.columns:
         columns, joins = [*columns, *_SUBJECT, *_OF_SUBJECT], [_SUBJECTS]
+    # A table's own column wins over a dimension of the same name.
+    columns = [entry for entry in columns if entry[0][0] == "r" or entry[2] not in table.columns]
     lines = [
         f"    CAST({source} AS {kind}) AS {name}{',' * (name != 'is_headline')}  -- {comment}"
         for source, kind, name, comment in [*columns, _STALE, _HEADLINE]

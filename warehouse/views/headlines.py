@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import sqlalchemy as sa
 
 from warehouse.database.connections import literal
-from warehouse.tables import result_tables
+from warehouse.tables import Added, result_tables
 from warehouse.tables.roles import KeyFigures, is_headline, roles_of
 
 _COLUMNS = """
@@ -61,17 +61,21 @@ WHERE h.value IS NOT NULL AND r.is_kept AND r.finished_utc IS NOT NULL AND NOT E
 )"""
 
 
-def headline_views() -> list[str]:
+def headline_views(added: Added = ()) -> list[str]:
+    tables = result_tables(added)
     return [
-        view.format(columns=_COLUMNS, numbers="\nUNION ALL\n".join(_selections(schema)))
+        view.format(
+            columns=_COLUMNS, numbers="\nUNION ALL\n".join(figure_selections(schema, tables))
+        )
         for schema, view in (("results", _LATEST), ("history", _KEPT))
     ]
 
 
-def _selections(schema: str) -> Iterator[str]:
+def figure_selections(schema: str, tables: list[sa.Table]) -> Iterator[str]:
+    """A SELECT for each key figure of these tables."""
     measures = [
         (table, figures, name)
-        for table in result_tables()
+        for table in tables
         if (figures := roles_of(table).figures)
         for name in (*figures.main, *figures.others)
     ]

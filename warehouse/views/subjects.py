@@ -1,6 +1,6 @@
 """The subjects that the analyses have judged, from which `bi.subjects` is completed."""
 
-from warehouse.tables import result_tables
+from warehouse.tables import Added, result_tables
 from warehouse.tables.roles import roles_of
 
 _VIEW = """\
@@ -17,11 +17,11 @@ WHERE subject_id IS NOT NULL
 GROUP BY scenario, subject_id"""
 
 
-def subjects_view() -> str:
+def subjects_view(added: Added = ()) -> str:
     selections = [
         f"SELECT scenario, subject_id, {roles.resource_mw or 'NULL'} AS mw, "
         f"{roles.resource_mw is not None} AS is_resource FROM {table.fullname}"
-        for table in result_tables()
+        for table in result_tables(added)
         if "subject_id" in table.columns and ((roles := roles_of(table)).in_bi or roles.figures)
     ]
     return _VIEW.format(rows="\nUNION ALL ".join(selections))
