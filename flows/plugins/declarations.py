@@ -14,10 +14,11 @@ from analytics.core.settings import Settings
 from flows.steps.catalogue import STEPS
 from flows.steps.contract import Step
 from flows.steps.plugin import PluginError
+from warehouse.store.session import Store
 from warehouse.tables import all_tables
 from warehouse.tables.portable import KINDS, as_text, from_text, kind_of
 from warehouse.tables.roles import roles_of, with_headlines
-from warehouse.tables.scorecard import portfolio_scorecard
+from warehouse.tables.scorecard import portfolio_scorecard, scorecard_table
 from warehouse.views.catalogue import all_views
 from warehouse.views.headlines import figure_selections
 
@@ -73,21 +74,16 @@ def check_figures(connection: duckdb.DuckDBPyConnection, table: sa.Table) -> Non
             ).fetchall()
             if row[-1] > 1
         ]
-    except duckdb.ProgrammingError as error:
-        raise _unusable(table, error) from None
-    except duckdb.DataError as error:
-        raise _unusable(table, error) from None
+    except (duckdb.ProgrammingError, duckdb.DataError) as error:
+        cause = str(error).splitlines()[0]
+        raise PluginError(
+            f"the names or the roles of {table.name} do not work in SQL. {cause}"
+        ) from None
     for measure, subject_id, _, count in doubled[:1]:
         raise PluginError(
             f"{table.name} has {count} key figures {measure} for {subject_id}, which `diff` could "
             'not tell apart. Give KeyFigures a qualifier, such as "in {year}".'
         )
-
-
-def _unusable(table: sa.Table, error: duckdb.Error) -> PluginError:
-    return PluginError(
-        f"the names or the roles of {table.name} do not work in SQL. {str(error).splitlines()[0]}"
-    )
 
 
 def _checked_table(declared: object) -> sa.Table:
@@ -105,14 +101,21 @@ def _checked_table(declared: object) -> sa.Table:
             raise PluginError(f"{declared.name}.{column.name} needs a type of {', '.join(KINDS)}.")
     table = from_text(as_text(declared))
     _check_roles(table)
+    empty = _tried_empty(table)
+    for score in roles_of(table).scores:
+        empty.filter(pl.sql_expr(score.where))
+    if roles_of(table).scores:
+        _tried_empty(scorecard_table([table]))
+    return table
+
+
+def _tried_empty(table: sa.Table) -> pl.DataFrame:
+    """Its frame without rows, once its names and roles have worked in a database of its own."""
     with closing(duckdb.connect(config={"autoinstall_known_extensions": False})) as connection:
         columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
         connection.execute(f'CREATE SCHEMA results; CREATE TABLE results."{table.name}"({columns})')
         check_figures(connection, table)
-        empty = connection.execute(f"FROM {table.fullname}").pl()
-    for score in roles_of(table).scores:
-        empty.with_columns(pl.selectors.decimal().cast(pl.Float64)).filter(pl.sql_expr(score.where))
-    return table
+        return Store(connection).frame(table)
 
 
 def _check_roles(table: sa.Table) -> None:
@@ -124,8 +127,9 @@ def _check_roles(table: sa.Table) -> None:
             raise PluginError(f"the roles of {table.name} name {name}, no column of numbers in it.")
     if table.info["bulky"] and (figures or roles.scores):
         raise PluginError(f"{table.name} is bulky, so it can have no key figures and no scores.")
-    if "subject_id" in table.columns and kind_of(table.columns["subject_id"]) != "TEXT":
-        raise PluginError(f"{table.name}.subject_id must be TEXT, as subject_key() makes it.")
+    for name in ("subject_id", "asset_id"):
+        if name in table.columns and kind_of(table.columns[name]) != "TEXT":
+            raise PluginError(f"{table.name}.{name} must be TEXT.")
     for score in roles.scores:
         _check_name(score.name, "a score")
         if score.name in (*portfolio_scorecard.columns.keys(), *_OTHER_COLUMNS):

@@ -162,6 +162,7 @@ def test_a_failing_plugin_sinks_only_itself(study, old, new, line, words):
         ('    "calms",', '    "headlines",', "the table headlines is Tailrace's"),
         ('tr.Score("calm"', 'tr.Score("kappa"', "the score kappa is Tailrace's"),
         ("in_bi=True", "in_bi=True, leads='nil > 1'", "do not work in SQL"),
+        ('tr.Score("calm"', 'tr.Score("order"', "do not work in SQL"),
         ("STEP =", "STEPS =", "declares no analysis"),
     ],
 )

@@ -49,7 +49,8 @@ def _reshape(store: Store, old: AddedTable, new: AddedTable | None, run_id: int)
     store.query(f"DROP VIEW IF EXISTS bi.{name}")
     if new is None or new.is_retired or not _fits(store, old, new):
         store.query(f"DROP TABLE results.{name}")
-        _outdate(store, old.analysis)
+        if not old.is_retired:
+            _outdate(store, old.analysis)
         if not _has_history(store, old.table):
             store.query(f"DROP TABLE IF EXISTS history.{name}")
         elif new and not new.is_retired:
