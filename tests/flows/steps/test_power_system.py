@@ -23,7 +23,7 @@ def handed(monkeypatch):
     """Each system that adequacy is given, in the order of the scenarios, with its threads."""
     systems = []
 
-    def analyse(system, *_, threads):
+    def analyse(system, *_, threads, assets):
         systems.append((system, threads))
         return Findings()
 
