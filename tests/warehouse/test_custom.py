@@ -86,13 +86,13 @@ def test_files_as_they_are_saved(parsed, encoding):
         " * by site. */",
         "-- Materialized: Table",
         "WITH t AS (SELECT 1 AS site -- Inner.",
-        ") SELECT t.Site, -- Outer.",
+        ") SELECT t.Site, -- The\u00a0outer.",
         ' sum(x, -- An argument.\n 1) AS "Net €" -- Net. [€]',
         "FROM t GROUP BY other -- No column.",
     ]
     query = parsed("\r\n".join(lines), encoding)
     assert (query.header.description, query.header.is_table) == ("Énergie by site.", True)
-    assert query.column_comments == {"site": "Outer.", "net €": "Net. [€]"}
+    assert query.column_comments == {"site": "The\u00a0outer.", "net €": "Net. [€]"}
     assert (query.encoding_note is not None) == (encoding == "cp1252")
 
 

@@ -18,7 +18,7 @@ _CHOICES = {"materialized": ("view", "table"), "severity": ("warning", "failure"
 _SYNONYMS = {"warn": "warning", "fail": "failure", "error": "failure"}
 _SETTING = re.compile(r"(\w+)\s*[:=]\s*(.*?)\.?")
 _WORD = re.compile(r'"(?:[^"]|"")*"|\w+|\S')
-_REMARK = re.compile(r"[ \t]*(?:--(.*)|/\*(.*?)\*/)")
+_REMARK = re.compile(r"[^\S\n]*(?:--(.*)|/\*(.*?)\*/)")
 _WIDE_SPACE = re.compile("[\u00a0\u2000-\u200f\u202f\u205f\u2060\u3000\ufeff]")
 _AFTER_COLUMNS = {"from", "where", "group", "having", "qualify", "order", "limit", "window"}
 
@@ -55,11 +55,11 @@ def with_plain_spaces(sql: str) -> bytes:
     return _WIDE_SPACE.sub(lambda space: " " * len(space[0].encode()), sql).encode()
 
 
-def tokens_of(sql: bytes) -> list[Token]:
-    starts = [start for start, _ in duckdb.tokenize(sql.decode())]
-    tokens = []
-    for start, end in pairwise([*starts, len(sql)]):
-        text = sql[start:end].decode()
+def tokens_of(sql: str) -> list[Token]:
+    starts = [start for start, _ in duckdb.tokenize(with_plain_spaces(sql).decode())]
+    data, tokens = sql.encode(), []
+    for start, end in pairwise([*starts, len(data)]):
+        text = data[start:end].decode()
         if word := _WORD.match(text):
             remark = _REMARK.match(text, word.end())
             said = (remark[1] or remark[2] or "").strip() if remark else ""

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from warehouse.custom.comments import Token, tokens_of, with_plain_spaces
+from warehouse.custom.comments import Token, tokens_of
 from warehouse.database.connections import quoted
 
 _NEW_FUNCTION = re.compile(
@@ -56,7 +56,7 @@ def view_sql(sql: str, types: dict[str, str]) -> str:
 
     So each is cast and named, in a query that takes over the opening WITH.
     """
-    text, start = sql.encode(), _end_of_ctes(tokens_of(with_plain_spaces(sql)))
+    text, start = sql.encode(), _end_of_ctes(tokens_of(sql))
     ctes, body = text[:start].decode(), text[start:].decode()
     names = [quoted(name) for name in types]
     columns = ", ".join(

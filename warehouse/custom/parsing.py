@@ -54,10 +54,10 @@ def parse(connection: Connection, file: SqlFile, models: Collection[str]) -> Que
     """Nothing of the file is run."""
     text, note = file.read()
     plain = with_plain_spaces(text)
-    tokens = tokens_of(plain)
+    tokens = tokens_of(text)
     tree = _one_select(connection, file, plain, tokens)
     start = next(token.start for token in tokens if token.word != ";")
-    header = header_of(file, plain[:start].decode())
+    header = header_of(file, text.encode()[:start].decode())
     query = Query(file, _line(plain, start), header, column_comments(tokens), note)
     query.why_no_view = obstacle_in_query(tree, tokens)
 
