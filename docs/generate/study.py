@@ -108,6 +108,8 @@ class _Reference:
             return self._section(*models_in(value))
         if choices := value.get("enum") or ("const" in value and [value["const"]]):
             return ", ".join(f"`{choice}`" for choice in choices)
+        if "type" not in value:
+            return "any value"
         kind, *short = _types(value)
         if kind == "array":
             return f"list: {self._takes(value['items'])}"

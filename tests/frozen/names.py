@@ -31,8 +31,8 @@ def packages():
 
 
 def parameters_of(public):
-    """An error that only carries its message has none of its own."""
-    with suppress(ValueError):
+    """A constant has none, nor has an error that only carries its message."""
+    with suppress(TypeError, ValueError):
         return list(inspect.signature(public).parameters.values())
     return []
 
