@@ -82,7 +82,7 @@ def read_long(table: Table, time: TimeColumns, context: Context) -> list[Piece]:
     cells = load_rows(table, [*time.names, *keys, *units.values()], columns_of(all_series), filters)
     context.warnings.extend(cells.warnings)
 
-    pieces, captured = [], []
+    pieces, captured, frame = [], [], pl.DataFrame()
     is_used = np.zeros(cells.frame.height, dtype=bool)
     left_out: dict[tuple[int, int], Counter[str]] = {}
     for spec, choice, selected in plans:
@@ -94,8 +94,9 @@ def read_long(table: Table, time: TimeColumns, context: Context) -> list[Piece]:
                 read = read_columns(part, selected, time, facts, one_pass)
             for piece in read:
                 series_id = fill(piece.series_id, captures)
+                frame = _sharing_intervals(piece.frame, frame)
                 parts.setdefault(series_id, {})[label] = replace(
-                    piece, series_id=series_id, spec=spec
+                    piece, series_id=series_id, spec=spec, frame=frame
                 )
             is_used[rows.to_numpy()], same_rows = True, (rows[0], len(rows))
             left_out[same_rows] = left_out.get(same_rows, one_pass.left_out) & one_pass.left_out
@@ -106,6 +107,12 @@ def read_long(table: Table, time: TimeColumns, context: Context) -> list[Piece]:
         unused = cells.places.rows.filter(~is_used).n_unique()
         context.leave_out(unused, "under a key that no series reads")
     return without_empty(pieces, captured, context)
+
+
+def _sharing_intervals(frame: pl.DataFrame, earlier: pl.DataFrame) -> pl.DataFrame:
+    """Most sites of a table have the same times, and one copy of those saves two thirds."""
+    intervals = earlier.drop("value", strict=False)
+    return frame.with_columns(intervals) if intervals.equals(frame.drop("value")) else frame
 
 
 @contextmanager
