@@ -39,10 +39,12 @@ class DatabaseLoader(FileLoader):
     _rows_checksum: str = field(default="", init=False)
 
     def load(self) -> None:
-        """The copy moves on only with a good load, so a bad row is fetched until it is mended."""
         super().load()
-        if self._draft.exists() and not self.failures:
+        if not self.failures:
             self._draft.replace(self._copy)
+        elif self._rows_checksum:
+            # The rows came and were refused. The one that gets mended may be older than the window.
+            self._copy.unlink(missing_ok=True)
         self._draft.unlink(missing_ok=True)
 
     def plan(self, count_rows: bool) -> str | None:

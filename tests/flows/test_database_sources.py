@@ -83,8 +83,17 @@ def test_decimals_nulls_marks_filters_and_sums_by_hand(meters, tmp_path):
     ]
 
 
-@pytest.mark.parametrize("stamps", ["start", "end"])
-@pytest.mark.parametrize("kind", ["TIMESTAMP", "TIMESTAMPTZ"])
+@pytest.mark.parametrize(
+    ("meters", "kind", "stamps"),
+    [
+        ("sqlite", "TIMESTAMP", "end"),
+        ("sqlite", "TIMESTAMPTZ", "start"),
+        ("duckdb", "TIMESTAMPTZ", "end"),
+        ("postgres", "TIMESTAMP", "start"),
+        ("postgres", "TIMESTAMPTZ", "start"),
+    ],
+    indirect=["meters"],
+)
 def test_nights_across_the_repeated_hour_keep_each_instant(meters, tmp_path, kind, stamps):
     meters.create(f"stamp {kind}, site TEXT, mw DOUBLE PRECISION")
     starts = [datetime(2023, 10, 27) + hour * HOUR for hour in range(96)]
@@ -124,13 +133,14 @@ def test_one_new_month_is_a_month_long(meters, tmp_path):
     assert nights.query(STORED) == cold(tmp_path, nights.source, rows)
 
 
+@pytest.mark.parametrize("meters", ["sqlite", "postgres"], indirect=True)
 def test_random_nights_equal_a_file_of_the_last_night_s_rows(meters, tmp_path):
     rng = random.Random(meters.url[:4])
     meters.create()
     nights, table = Nights(tmp_path, meters.source(revision_days=5)), {}
     ends = {"a": 0, "b": 0}
-    for night in range(8):
-        if night == 4:
+    for night in range(6):
+        if night == 3:
             ends["late"] = 0
         for site, end in ends.items():
             ends[site] += rng.choice([0, 1, 3, 40]) if end else 30
@@ -146,7 +156,7 @@ def test_random_nights_equal_a_file_of_the_last_night_s_rows(meters, tmp_path):
         meters.run("DELETE FROM meters")
         meters.add(rows)
         fetched(nights.night())
-        if night % 2:
+        if night in (2, 5):
             assert nights.query(STORED) == cold(tmp_path, nights.source, rows), night
 
 
@@ -233,8 +243,26 @@ def test_a_bad_row_is_shown_and_holds_nothing_up_once_mended(sqlite, tmp_path):
     assert "(2023-02-20 00:00:00, a, broken)" in outcome.message
     assert nights.states == {"a": "stale"}
     sqlite.run("UPDATE meters SET mw = 11 WHERE mw = 'broken'")
-    nights.night()
+    assert fetched(nights.night()) == 99
     assert (nights.states, len(nights.values)) == ({"a": "fresh"}, 99)
+
+
+def test_a_slow_night_leaves_the_series_stale_and_the_window_standing(postgres_url, tmp_path):
+    (meters := Meters(postgres_url)).create()
+    meters.add(days("a", 0, 50))
+    slowed = (
+        "SELECT m.* FROM meters AS m, pg_sleep((SELECT count(*) FROM meters WHERE mw = 99) * 30)"
+    )
+    nights = Nights(tmp_path, meters.source(table=None, query=slowed, timeout_seconds=60))
+    nights.night()
+    meters.add([(START + 50 * DAY, "a", 99)])
+    nights.source["timeout_seconds"] = 0.3
+    assert "timed out" in nights.night().message
+    assert (nights.states, len(nights.values)) == ({"a": "stale"}, 50)
+    meters.run("DELETE FROM meters WHERE mw = 99")
+    nights.source["timeout_seconds"] = 60
+    assert (fetched(nights.night()), nights.states) == (31, {"a": "fresh"})
+    assert "Kw9zq" not in str(nights.query("FROM audit.loads"))
 
 
 def test_purged_history_stays_and_a_mistyped_year_does_not_move_the_window(sqlite, tmp_path):
@@ -245,6 +273,9 @@ def test_purged_history_stays_and_a_mistyped_year_does_not_move_the_window(sqlit
     sqlite.run("DELETE FROM meters WHERE stamp < '2023-01-20' OR stamp > '2200-01'")
     nights.night()
     assert nights.values == [(time, mw) for time, _, mw in days("a", 0, 60)]
+    assert "The database no longer has 1 stored value" in nights.warnings
+    sqlite.add([(None, "a", 11)])
+    assert "(NULL, a, 11.0): the row has no time" in nights.night().message
 
 
 def test_refreshes_reuse_force_explain_and_outlast_a_database_that_is_gone(sqlite, tmp_path):

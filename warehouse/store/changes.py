@@ -178,9 +178,12 @@ def _relabelled(
 def _withdrawn(new: Incoming, change: Change, load: Row) -> str | None:
     if (rows := _blanked(change)).is_empty():
         return None
+    is_database = {"table", "query"} & json.loads(load["reading_settings"]).keys()
+    holder, mended = ("database", "rows") if is_database else ("file", "file")
     return (
-        f"The file no longer has {in_words(new.series_id, rows)}, which went to inputs.revisions. "
-        f"If that is not meant, restore the file and refresh, or run {_undo(new, load)}."
+        f"The {holder} no longer has {in_words(new.series_id, rows)}, which went to "
+        f"inputs.revisions. If that is not meant, restore the {mended} and refresh, or run "
+        f"{_undo(new, load)}."
     )
 
 

@@ -138,4 +138,7 @@ def _in_order(rows: pl.DataFrame, source: DatabaseSource) -> pl.DataFrame:
 
 
 def _sorted(rows: pl.DataFrame, name: str) -> pl.DataFrame:
-    return rows if rows[name].is_sorted() else rows.sort(name, maintain_order=True)
+    """The first row must have a time, since it shows which column that is."""
+    if rows[name].is_sorted(nulls_last=True):
+        return rows
+    return rows.sort(name, nulls_last=True, maintain_order=True)
