@@ -46,8 +46,9 @@ def metered_capacity_factors(
             f"{name} is {first['value']:g} MW at {first['start_utc']:%Y-%m-%d %H:%M} "
             f"UTC, which a plant of {first['capacity_mw']:g} MW cannot be ({impossible.height:,} "
             "such in all). Correct the values, their unit or the capacity; "
-            "metered_capacity_mw takes one that changes on dates. If they are wild readings that "
-            "validation flagged as spikes, add `drop_flagged: [spike]` to their source.",
+            "metered_capacity_mw takes one that changes on dates. A source with "
+            "`drop_flagged: [spike]` passes over wild readings, but only those that validation "
+            "flagged as spikes.",
         )
     factors = generation.select(
         "start_utc",

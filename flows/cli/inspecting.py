@@ -17,6 +17,7 @@ from warehouse.errors import SourceError
 from warehouse.quality import validate
 from warehouse.sources.disk.files import find_files
 from warehouse.sources.entries.spec import FileSource
+from warehouse.sources.reading.opening import DatabaseFileError
 from warehouse.sources.reading.series import ReadSeries
 from warehouse.sources.survey import Survey, survey
 from warehouse.sources.tabular.columns import listed
@@ -51,7 +52,8 @@ def inspect_file(
         raise StudyError(_wrong_options(error)) from None
     except SourceError as error:
         console(stderr=True).print(_shown(str(error)), style="red", soft_wrap=True)
-        console(stderr=True).print(_KEYS_AS_OPTIONS, style="dim", soft_wrap=True)
+        if not isinstance(error, DatabaseFileError):
+            console(stderr=True).print(_KEYS_AS_OPTIONS, style="dim", soft_wrap=True)
         return False
     _print_survey(found)
     return True

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from math import isnan
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import TypeAdapter
 
 TIMES = ("start_utc", "end_utc")
 COLUMNS = ("value", *TIMES)
@@ -19,6 +19,7 @@ _NOT_THE_USERS = {"batch_id", "catch_exceptions", "rendered_content", "result_fo
 _NEEDS_SQL = re.compile("unexpected_rows|query_results|other_table|like_pattern")
 _COLUMN_ARGUMENTS = ("column", "column_A", "column_B", "column_list")
 _COMPARED = ("min_value", "max_value", "value_set")
+_COMPARISON = re.compile(r"""(?:col\(["'](\w+)["']\)|(\w+))\s*(==|!=|[<>]=?)\s*["']?(.+?)["']?""")
 _TEXTS = {"description", "id", "meta", "notes", "regex", "regex_list", "strftime_format"}
 
 
@@ -68,7 +69,7 @@ def declare(entry: object) -> Declared:
     _check_columns(arguments)
     typed = {key: given if key in _TEXTS else _typed(given) for key, given in arguments.items()}
     default = {"column": "value"} if "column" in known else {}
-    expectation = _built(name, kind, _comparable(default | typed))
+    expectation = _built(name, kind, _with_condition(_comparable(default | typed)))
     _check_bounds(name, expectation)
     return Declared(name, typed, _STOPS_THE_LOAD[severity], expectation)
 
@@ -145,6 +146,35 @@ def _comparable(arguments: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _with_condition(arguments: dict[str, Any]) -> dict[str, Any]:
+    """With `row_condition` as structured comparisons, since pandas would run its text as code."""
+    if (given := arguments.get("row_condition")) is None:
+        return arguments
+    parts = re.split(r"(?i)\s+and\s+", given.strip()) if isinstance(given, str) else [given]
+    comparisons = [_comparison(part) for part in parts]
+    condition = {"type": "and", "conditions": comparisons} if parts[1:] else comparisons[0]
+    return arguments | {"row_condition": condition, "condition_parser": None}
+
+
+def _comparison(text: object) -> dict[str, Any]:
+    key = "row_condition"
+    if not isinstance(text, str) or not (match := _COMPARISON.fullmatch(text)):
+        raise EntryError(
+            f"{key} takes comparisons of a column with a number or a time, joined by `and`, such "
+            "as \"start_utc >= '2024-01-01' and value > 0\".",
+            key,
+        )
+    column, operator, given = match[1] or match[2], match[3], match[4]
+    if column not in COLUMNS:
+        problem = f"a series has no column {column}, whatever its source calls it."
+        raise EntryError(problem, key, column, COLUMNS)
+    if column in TIMES and operator in ("==", "!="):  # pandas finds no time equal to a text
+        raise EntryError(f"{key} compares a time with <, <=, > or >= only.", key)
+    bound = str(_time(key, given)) if column in TIMES else _number(key, _typed(given))
+    named = {"name": column}
+    return {"type": "comparison", "column": named, "operator": operator, "parameter": bound}
+
+
 def _number(key: str, given: object) -> object:
     if not isinstance(given, int | float) or isnan(given):
         raise EntryError(f"{given} is no number. Write one without a unit or thousands mark.", key)
@@ -152,11 +182,16 @@ def _number(key: str, given: object) -> object:
 
 
 def _utc(key: str, given: object) -> object:
-    if isinstance(given, int | float):  # such as a count of distinct times
-        return given
+    is_count = isinstance(given, int | float)  # such as that of distinct times
+    return given if is_count else _time(key, given)
+
+
+def _time(key: str, given: object) -> datetime:
     try:
+        if isinstance(_typed(given), int | float):  # a year would be read as Unix time
+            raise ValueError
         time = TypeAdapter(datetime).validate_python(given)
-    except ValidationError:
+    except ValueError:
         raise EntryError(f"{given} is no time. Write one as 2024-01-31 06:00.", key) from None
     return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
 

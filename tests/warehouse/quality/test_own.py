@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from warehouse.quality import validate
-from warehouse.quality.declared import declare
+from warehouse.quality.declared import EntryError, declare
 from warehouse.quality.own import WholeSeries, judge
 from warehouse.sources.entries.checks import Thresholds
 from warehouse.sources.reading.series import ReadSeries
@@ -69,6 +69,40 @@ def verdict(values, name, **arguments):
 def test_verdicts(name, arguments, status, words):
     check = verdict([1, None, None, 7, 4], name, **arguments)
     assert (check.status, words in check.message) == (status, True), check.message
+
+
+@pytest.mark.parametrize(
+    ("condition", "rows"),
+    [
+        ("start_utc >= '2020-01-01'", 4),
+        ("start_utc > 2020-01-01T02:00+01:00", 2),
+        ("value != 2", 3),
+        ('col("value") > 1 AND end_utc <= "2020-01-01 03:00"', 2),
+    ],
+)
+def test_a_row_condition_picks_the_rows(condition, rows):
+    arguments = {"min_value": 0, "row_condition": condition}
+    check = verdict([1, 2, 3, 4], "column_values_to_be_between", **arguments)
+    assert f"none of {rows} rows" in check.message
+
+
+@pytest.mark.parametrize(
+    "condition",
+    [
+        "value.abs() > 1",
+        "value > value.mean()",
+        "value > 1 or value < 0",
+        "mw > 1",
+        "start_utc > 2020",
+        "start_utc == '2020-01-01 02:00'",
+        {"type": "pass_through", "pass_through_filter": "value > 1"},
+    ],
+)
+def test_a_row_condition_is_never_code(condition):
+    arguments = {"min_value": 0, "row_condition": condition, "condition_parser": "pandas"}
+    with pytest.raises(EntryError) as refusal:
+        declare({"expect_column_values_to_be_between": arguments})
+    assert refusal.value.about == "row_condition"
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)

@@ -32,6 +32,10 @@ _NOT_READ = {
 }
 
 
+class DatabaseFileError(SourceError):
+    """A database was given as a file, which no key of a file can mend."""
+
+
 def open_table(path: Path, label: str, source: TableFile | None = None) -> Table:
     """The table in a file. Those in several members or sheets are joined end to end."""
     try:
@@ -51,7 +55,7 @@ def _refuse_database(path: Path, label: str) -> None:
     is_duckdb = head[8:12] == b"DUCK" and b"\0" in head[12:]
     if is_duckdb or head == b"SQLite format 3\0":
         kind = "DuckDB" if is_duckdb else "SQLite"
-        raise SourceError(
+        raise DatabaseFileError(
             f"{label} is a {kind} database. In place of `file:`, write "
             f"`database: {kind.lower()}:///{label}` with a `table` or a `query`."
         )
