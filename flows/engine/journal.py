@@ -1,7 +1,6 @@
 """The record that a refresh leaves in `audit`."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 from zlib import crc32
 
@@ -76,10 +75,13 @@ def _record_catalogue(store: Store, known: Sequence[Step[Any]]) -> None:
 
 def record_scenario(gatherer: Gatherer) -> None:
     """Store a scenario's assets, all its settings, and the warnings from reading them."""
-    run, scenario, units = gatherer.run, gatherer.scenario, None
-    with suppress(SourceError):  # the step that needs them says what is wrong
-        units = gatherer.thermal_units
-    settings = flat_settings(run.study.file, scenario, units) | _unchecked(run, scenario.name)
+    run, scenario = gatherer.run, gatherer.scenario
+    try:
+        units, kept = gatherer.thermal_units, {}
+    except SourceError:  # the step that needs them says what is wrong
+        units, kept = None, _last_units(run, scenario.name)
+    settings = flat_settings(run.study.file, scenario, units) | kept
+    settings |= _unchecked(run, scenario.name)
     rows = [{"setting": key, "value": value} for key, value in settings.items()]
     studies = {study.scenario_name: study for study in (run.study, *run.study.variants)}
     told = [*studies[scenario.name].notes, *gatherer.list_notes]
@@ -97,6 +99,17 @@ def record_scenario(gatherer: Gatherer) -> None:
             analysis="study",
         )
         run.store.insert(audit.settings, rows, run_id=run.run_id, scenario=scenario.name)
+
+
+def _last_units(run: Run, scenario: str) -> dict[str, str]:
+    """Units that cannot be read tonight have not retired, and the last results rest on them."""
+    rows = run.store.rows(audit.settings, scenario=scenario)
+    last = max((row["run_id"] for row in rows), default=None)
+    return {
+        row["setting"]: row["value"]
+        for row in rows
+        if row["run_id"] == last and row["setting"].startswith("thermal_units.")
+    }
 
 
 def _unchecked(run: Run, scenario: str) -> dict[str, str]:

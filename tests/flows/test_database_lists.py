@@ -139,7 +139,9 @@ def test_two_regions_that_share_rows_are_warned_of(url, tmp_path):
 @pytest.mark.parametrize("url", ["sqlite", "duckdb"], indirect=True)
 def test_a_database_given_as_a_file_is_told_its_key(url, tmp_path):
     cure = f"`database: {url}`"
-    assert "`database:" in tailrace("inspect", tmp_path / "plant.db")[1]
+    said = tailrace("inspect", tmp_path / "plant.db")[1]
+    assert "`database:" in said
+    assert "option" not in said
     with pytest.raises(StudyError, match=cure):
         load_study(write_study(tmp_path, "timezone: UTC\nassets: plant.db"))
     series = "sources: [{file: plant.db, series: {load: {quantity: demand}}}]"
@@ -184,6 +186,7 @@ def test_nights_lose_nothing_to_an_outage_and_store_no_password(url, tmp_path):
     assert last_steps(folder)["capacity_credit"] == "failed"
     assert "cannot connect" in " ".join(outputs[-1].split())
     assert query(folder, credits) == before != []
+    assert "thermal_units.coal" not in outputs[-1]  # no unit is said to have gone
 
     published = (folder / "warehouse.duckdb").read_bytes()
     edit_study(folder, url, down)
