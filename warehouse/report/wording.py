@@ -3,6 +3,7 @@
 import math
 
 from warehouse.report.state import Row
+from warehouse.wording import subject_label
 
 MISSING = "–"
 
@@ -12,9 +13,6 @@ _FRONTIERS = {
     "net_load_frontier": "Net-load frontier",
     "cvar_frontier": "CVaR frontier",
 }
-_SUBJECTS = {"as_built": "As built", "net_load": "Net load"} | {
-    name: name.capitalize() for name in ("wind", "solar", "hydro", "system")
-}
 
 
 def decimals_for(value: float, digits: int = 3) -> int:
@@ -23,11 +21,11 @@ def decimals_for(value: float, digits: int = 3) -> int:
 
 
 def subject_name(subject_id: str) -> str:
-    return _SUBJECTS.get(subject_id, subject_id)
+    return subject_label(subject_id, capital=True)
 
 
 def target_name(penetration: float | None) -> str:
-    return "the built energy" if penetration is None else f"{100 * penetration:g}% of demand"
+    return "today's energy" if penetration is None else f"{100 * penetration:g}% of demand"
 
 
 def frontier_name(point: Row) -> str:

@@ -1,0 +1,65 @@
+"""Money and subjects, as every sentence, chart and table writes them."""
+
+import re
+
+from warehouse.tables.columns import MONEY
+
+_SIGNS = {"GBP": "£", "EUR": "€"}
+"""Only the signs that leave no doubt: $ and kr each stand for several currencies."""
+
+_SUBJECTS = {"as_built": "the built mix", "net_load": "net load", "cheapest": "the cheapest mix"}
+_KINDS = {"wind", "solar", "hydro", "system"}
+_MIXES = {
+    "ramp": "mix",
+    "output": "steady-output mix",
+    "net_load": "net-load mix",
+    "cvar": "worst-fall mix",
+}
+_FRONTIER_POINT = re.compile(rf"({'|'.join(_MIXES)})_frontier_(built|\d+(?:p\d+)?pct)_(\d+)")
+
+
+def currency_sign(currency: str | None) -> str:
+    """£ or €, the code of any other currency, and nothing where the study names none."""
+    return _SIGNS.get(currency, currency) if currency and currency != MONEY else ""
+
+
+def money(amount: float, currency: str | None) -> str:
+    """Such as £149.8 million, NZD 4.74 million, £281,000 or €92.40."""
+    size = abs(amount)
+    if size >= 999_500:
+        scale, word = (1e9, "billion") if size >= 999.95e6 else (1e6, "million")
+        digits = f"{size / scale:,.{2 if size < 9.995 * scale else 1}f} {word}"
+    elif size >= 99.995:
+        digits = f"{float(f'{size:.3g}'):,.0f}"
+    else:
+        digits = f"{size:.2f}" if size >= 0.005 else "0"
+    return _with_currency(digits, amount <= -0.005, currency)
+
+
+def price_per_mwh(price: float, currency: str | None) -> str:
+    """To the cent, as it is quoted: £70.11/MWh, or 70.11 per MWh without a currency."""
+    quoted = _with_currency(f"{abs(price):,.2f}", price <= -0.005, currency)
+    return quoted + ("/MWh" if currency_sign(currency) else " per MWh")
+
+
+def _with_currency(digits: str, is_negative: bool, currency: str | None) -> str:
+    sign, minus = currency_sign(currency), "-" * is_negative
+    return f"{sign} {minus}{digits}" if sign.isalpha() else f"{minus}{sign}{digits}"
+
+
+def subject_label(subject_id: object, *, capital: bool = False) -> str:
+    """A subject's one name: the built mix, mix 6 for 20% of demand, or what the user calls it.
+
+    `capital` is for a chart, a table or the start of a sentence. It leaves a user's names alone.
+    """
+    name = str(subject_id)
+    if point := _FRONTIER_POINT.fullmatch(name):
+        objective, target, number = point.groups()
+        share = target.removesuffix("pct").replace("p", ".")
+        energy = "today's energy" if target == "built" else f"{share}% of demand"
+        label = f"{_MIXES[objective]} {int(number)} for {energy}"
+    elif name in _SUBJECTS or name in _KINDS:
+        label = _SUBJECTS.get(name, name)
+    else:
+        return name
+    return label[0].upper() + label[1:] if capital else label
