@@ -102,7 +102,19 @@ def study_schema() -> Schema:
     download["anyOf"] = [{"required": ["url"]}, {"required": ["file"]}]
     _describe_scenarios(models)
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "A Tailrace study"}
-    return head | schema
+    return head | schema | _open_to_plugins(models)
+
+
+def _open_to_plugins(models: Schema) -> Schema:
+    """A plug-in adds a key to `analyses`, so its keys are fixed only in a study without any."""
+    for name in ("Analyses", f"{_CHANGED}Analyses"):
+        del models[name]["additionalProperties"]
+    ours = {"analyses": {"propertyNames": {"enum": list(models["Analyses"]["properties"])}}}
+    scenarios = {"additionalProperties": {"properties": ours}}
+    return {
+        "if": {"required": ["plugins"]},
+        "else": {"properties": ours | {"scenarios": scenarios}},
+    }
 
 
 def models_in(schema: object) -> Iterator[str]:

@@ -18,7 +18,7 @@ from warehouse.tables import all_tables
 MANUAL = (Path(__file__).parents[2] / "docs/extending/plugins.md").read_text(encoding="utf-8")
 SCORE = 'tr.Score("calm", "calm_share", "As in calms.", "Time becalmed", "%", "less", 95, 100)'
 CALMS = (
-    re.search(r"```py\n(.*?)```", MANUAL, re.DOTALL)[1]
+    re.search(r"```python\n(.*?)```", MANUAL, re.DOTALL)[1]
     .replace("in_bi=True", f"in_bi=True, scores=[{SCORE}]")
     .replace('"subject_id": name', '"subject_id": "as_built"')
 ) + 'SECTION = tr.Section(["calms"], lambda results: [tr.Chart("Still air", "", [])])\n'
