@@ -325,3 +325,11 @@ def test_a_mistake_in_the_study_is_named_with_its_line(sqlite, tmp_path, keys, s
     assert code == 2
     assert said in output
     assert re.search(r"line \d|study.yaml:\d", output)
+
+
+def test_a_duckdb_column_of_intervals_is_named_with_its_cure(tmp_path):
+    meters = Meters(f"duckdb:///{tmp_path}/plant.db")
+    meters.create("stamp TIMESTAMP, site TEXT, mw DOUBLE, length INTERVAL")
+    outcome = Nights(tmp_path, meters.source()).night()
+    assert outcome.status == "failed"
+    assert "length is an INTERVAL, so give a `query`" in outcome.message

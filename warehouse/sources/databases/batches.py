@@ -56,6 +56,11 @@ def _arrow_batches(
 ) -> Generator[pl.DataFrame]:
     result = _executed(connection, statement)
     try:
+        for name, kind, *_ in result.cursor.description:
+            if "INTERVAL" in str(kind):
+                raise UnreadableError(
+                    f"the column {name} is an INTERVAL, so give a `query` that leaves it out"
+                )
         reader = result.cursor.to_arrow_reader(rows)
         yield _plain_types(pl.DataFrame(reader.read_next_batch()))
         for batch in reader:
