@@ -15,6 +15,8 @@ settings.load_profile("seeded")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # No test may reach a Prefect server that it did not start.
 os.environ.pop("PREFECT_API_URL", None)
+# Most tests look for one sentence among all. Those of a refresh's short ending unset this.
+os.environ["TAILRACE_SUMMARY"] = "full"
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("TAILRACE_DATA", ROOT.parent / "shared" / "data")).resolve()

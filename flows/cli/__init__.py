@@ -4,19 +4,17 @@ import os
 import sys
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from flows.cli.amendment_commands import confirm, convert, restore, retire, withdraw
+from flows.cli.conventions import EXIT_MISTAKE, EXIT_OTHER, EXIT_STALE, folder_of
+from flows.cli.inspect_command import inspect
 from flows.cli.output import FileFormat, Format
 from flows.errors import StudyError
 from flows.messages.terminal import console
 from warehouse.errors import WarehouseError
-
-if TYPE_CHECKING:
-    from flows.ingest.amendments import Action
-
-EXIT_OTHER, EXIT_MISTAKE, EXIT_STALE = 1, 2, 3
 
 app = typer.Typer(
     name="tailrace",
@@ -101,67 +99,7 @@ def init(
         start_study(folder)
 
 
-@app.command()
-def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table, archive or NetCDF file.")],
-    quantity: Annotated[str | None, typer.Option(help="What it measures, such as demand.")] = None,
-    unit: Annotated[str | None, typer.Option(help="The values' unit, such as kW.")] = None,
-    timezone: Annotated[str | None, typer.Option(help="Its clock: a zone or an offset.")] = None,
-    stamps: Annotated[str | None, typer.Option(help="start, end or instant.")] = None,
-    layout: Annotated[
-        str | None, typer.Option(help="wide, long, weather_years or periods.")
-    ] = None,
-    time: Annotated[list[str] | None, typer.Option(help="A time column; may repeat.")] = None,
-    time_format: Annotated[str | None, typer.Option(help="Such as %d/%m/%Y %H:%M.")] = None,
-    step: Annotated[str | None, typer.Option(help="A row's interval, such as 1h.")] = None,
-    where: Annotated[
-        list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="Rows to keep; may repeat.")
-    ] = None,
-    at: Annotated[
-        str | None, typer.Option(metavar="LAT,LON", help="The place in a NetCDF grid.")
-    ] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
-    member: Annotated[str | None, typer.Option(help="The file in a zip.")] = None,
-    header_row: Annotated[int | None, typer.Option(help="The line of column names.")] = None,
-    separator: Annotated[str | None, typer.Option(help="What separates the fields.")] = None,
-    decimal: Annotated[str | None, typer.Option(help="The decimal mark.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="Such as latin-1.")] = None,
-    missing: Annotated[
-        list[str] | None, typer.Option(help="A mark of a missing value; may repeat.")
-    ] = None,
-    header: Annotated[bool, typer.Option(help="Whether a line names the columns.")] = True,
-    years: Annotated[str | None, typer.Option(help="For a typical year: 1982-2017.")] = None,
-    drop_skipped_times: Annotated[
-        bool, typer.Option("--drop-skipped-times", help="Leave out the hour skipped in spring.")
-    ] = False,
-) -> None:
-    """Show how a file would be read, and print its `sources` entry.
-
-    Exits with 0 if it was read; 2 if the path or an option is wrong; 3 if it cannot be read.
-    """
-    from flows.cli.inspecting import inspect_file, parse_filters, parse_place
-
-    options = parse_place(at) | {
-        "timezone": timezone,
-        "stamps": stamps,
-        "layout": layout,
-        "time": time,
-        "time_format": time_format,
-        "step": step,
-        "where": parse_filters(where or []),
-        "sheet": sheet,
-        "member": member,
-        "header_row": header_row,
-        "separator": separator,
-        "decimal": decimal,
-        "encoding": encoding,
-        "missing": missing,
-        "header": header,
-        "years": years,
-        "drop_skipped_times": drop_skipped_times,
-    }
-    if not inspect_file(file, options, quantity, unit):
-        raise typer.Exit(EXIT_STALE)
+app.command()(inspect)
 
 
 @app.command()
@@ -186,9 +124,9 @@ def refresh(
     if dry_run:
         from flows.cli.refreshing import print_forecast
 
-        print_forecast(_folder_of(folder), force, names)
+        print_forecast(folder_of(folder), force, names)
     else:
-        _refresh(_folder_of(folder), prefect, force, names)
+        _refresh(folder_of(folder), prefect, force, names)
 
 
 @app.command()
@@ -216,7 +154,7 @@ def schedule(
     with until_stopped():
         from flows.cli.scheduling import Plan, serve_study
 
-        serve_study(_folder_of(folder), Plan(cron, timezone, now, retries, retry_delay), port)
+        serve_study(folder_of(folder), Plan(cron, timezone, now, retries, retry_delay), port)
 
 
 @app.command()
@@ -224,7 +162,18 @@ def status(folder: StudyDir = Path()) -> None:
     """Show what is fresh, stale, failed or skipped, and why."""
     from flows.cli.status import print_status
 
-    print_status(_folder_of(folder))
+    print_status(folder_of(folder))
+
+
+@app.command("findings")
+def show_findings(
+    folder: StudyDir = Path(),
+    scenario: Annotated[str, typer.Option(metavar="NAME", help="Whose findings to show.")] = "base",
+) -> None:
+    """Show every finding and warning of the last refresh, without refreshing."""
+    from flows.cli.findings import print_findings
+
+    print_findings(folder_of(folder), scenario)
 
 
 @app.command()
@@ -247,7 +196,7 @@ def sql(
     elif show:
         print_sql_of(query)
     else:
-        print_query(sys.stdin.read() if query == "-" else query, _folder_of(study), output)
+        print_query(sys.stdin.read() if query == "-" else query, folder_of(study), output)
 
 
 @app.command()
@@ -272,7 +221,7 @@ def export(
     """Write the results, or the tables named, as Parquet, CSV or one xlsx workbook."""
     from flows.cli.exporting import run_export
 
-    run_export(_folder_of(folder), kind, to, table or [], scenario or [])
+    run_export(folder_of(folder), kind, to, table or [], scenario or [])
 
 
 @app.command()
@@ -301,7 +250,7 @@ def diff(
     """
     from flows.cli.diffing import print_diff
 
-    print_diff(_folder_of(folder), start, end, scenario or [], output, everything)
+    print_diff(folder_of(folder), start, end, scenario or [], output, everything)
 
 
 @app.command()
@@ -315,7 +264,7 @@ def report(
     """Write the published results as one HTML file that needs no network."""
     from flows.cli.reporting import make_report
 
-    make_report(_folder_of(folder), scenario, output)
+    make_report(folder_of(folder), scenario, output)
 
 
 @app.command()
@@ -333,85 +282,11 @@ def pin(
     """Name a run, and keep its results in history for good."""
     from flows.cli.pinning import run_pin
 
-    run_pin(_folder_of(study), name, run, remove)
+    run_pin(folder_of(study), name, run, remove)
 
 
-SeriesNames = Annotated[
-    list[str], typer.Argument(metavar="SERIES...", help="Stored series; * matches any text.")
-]
-SpanStart = Annotated[
-    str | None,
-    typer.Option("--from", metavar="WHEN", help="A year, month, day or time, in UTC."),
-]
-SpanEnd = Annotated[
-    str | None,
-    typer.Option("--to", metavar="WHEN", help="The last year, month or day, or the time to stop."),
-]
-StudyOption = Annotated[Path, typer.Option("--study", metavar="DIR", help="The study's folder.")]
-
-
-@app.command()
-def withdraw(
-    series: SeriesNames,
-    start: SpanStart = None,
-    end: SpanEnd = None,
-    older: Annotated[
-        bool, typer.Option("--older", help="Only the values that were read with older settings.")
-    ] = False,
-    study: StudyOption = Path(),
-) -> None:
-    """Take a span of a series out, and refresh. `restore` brings it back."""
-    _amend(study, "withdraw", series, start, end, only_older=older)
-
-
-@app.command()
-def restore(
-    series: SeriesNames,
-    start: SpanStart = None,
-    end: SpanEnd = None,
-    run: Annotated[
-        int | None,
-        typer.Option(metavar="ID", help="Bring back all that this run withdrew or replaced."),
-    ] = None,
-    study: StudyOption = Path(),
-) -> None:
-    """Bring back withdrawn values of a series, and refresh."""
-    _amend(study, "restore", series, start, end, run)
-
-
-@app.command()
-def convert(
-    series: SeriesNames, start: SpanStart = None, end: SpanEnd = None, study: StudyOption = Path()
-) -> None:
-    """Convert older values to their source's present unit, scale and clock, and refresh."""
-    _amend(study, "convert", series, start, end)
-
-
-@app.command()
-def confirm(series: SeriesNames, study: StudyOption = Path()) -> None:
-    """Say that values which were read with older settings are right as they are, and refresh."""
-    _amend(study, "confirm", series)
-
-
-@app.command()
-def retire(series: SeriesNames, study: StudyOption = Path()) -> None:
-    """Stop expecting a series that a capture no longer finds, and refresh. Its values stay."""
-    _amend(study, "retire", series)
-
-
-def _amend(
-    study: Path,
-    action: "Action",
-    series: list[str],
-    start: str | None = None,
-    end: str | None = None,
-    run_id: int | None = None,
-    only_older: bool = False,
-) -> None:
-    from flows.cli.amending import run_amendment
-
-    if not run_amendment(_folder_of(study), action, series, start, end, run_id, only_older):
-        raise typer.Exit(EXIT_STALE)
+for amendment in (withdraw, restore, convert, confirm, retire):
+    app.command()(amendment)
 
 
 def main() -> None:
@@ -420,11 +295,6 @@ def main() -> None:
     except (StudyError, WarehouseError, OSError) as error:
         console(stderr=True).print(str(error), style="red", soft_wrap=True)
         sys.exit(EXIT_MISTAKE if isinstance(error, StudyError) else EXIT_OTHER)
-
-
-def _folder_of(path: Path) -> Path:
-    """People name study.yaml or warehouse.duckdb as readily as their folder."""
-    return path.parent if path.name in ("study.yaml", "warehouse.duckdb") else path
 
 
 def _refresh(folder: Path, prefect: bool, force: bool, only: list[str]) -> None:

@@ -97,13 +97,12 @@ def _continue_demo(folder: Path, until: date, is_named: bool) -> None:
 
 
 def after_demo(folder: Path) -> None:
-    steps = [
-        f"Open {folder / 'report.html'} in a browser.",
-        f"{_program()} sql credit --study {shlex.quote(str(folder))}",
-        f"Change {folder / 'study.yaml'}, then: {_refresh_command(folder)}",
+    console().print(
+        f"All of this rests on synthetic data. Change {folder / 'study.yaml'}, then: "
+        f"{_refresh_command(folder)}\n"
         f"Tomorrow, see what a night changes: {_program()} demo {shlex.quote(str(folder))}",
-    ]
-    print_section(console(), "All of this rests on synthetic data. To go on:", steps)
+        soft_wrap=True,
+    )
 
 
 def _refresh_command(folder: Path) -> str:

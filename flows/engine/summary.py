@@ -1,11 +1,19 @@
-"""Gathering the summary of a refresh from its store."""
+"""Gathering the summary of a refresh from its store, or from the file that it published."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from flows.diff.numbers import Moved, moved_numbers
+from flows.diff.numbers import moved_numbers
 from flows.diff.runs import Side, past_runs
+from flows.engine.answers import (
+    answers_of,
+    rank_of_warning,
+    scenario_answers,
+    sentences_of,
+    stale_in,
+)
 from flows.engine.run import Run
-from flows.messages.summary import Summary
+from flows.messages.summary import Answer, Summary
 from flows.messages.wording import some_of
 from flows.scenarios.scenario import label
 from flows.steps.capacity_credit import STEP as CREDIT
@@ -13,113 +21,159 @@ from flows.steps.capacity_credit_surface import IN_ELCC
 from flows.steps.expansion import STEP as EXPANSION
 from warehouse.database.connections import published_path
 from warehouse.database.scenarios import BASE
-from warehouse.queries.status import current_warnings
-from warehouse.store.added_tables import tables_of
+from warehouse.queries.status import current_warnings, every_warning
+from warehouse.store import Store
+from warehouse.store.added_tables import added_tables, tables_of
 from warehouse.tables import audit, notes, telling_measures
 from warehouse.tables.adequacy import adequacy
 from warehouse.tables.expansion import expansion_plan
 
+_NO_SCORE = "No portfolio has "
+"""It lists the scorecard's empty columns, which are mostly of analyses that nobody asked for."""
+
 
 def summarise(run: Run, published: Path, report: Path | None) -> Summary:
-    unchecked = _limits_without_outlook(run)
-    warnings = run.warnings + unchecked + current_warnings(run.store.connection)
-    if published != published_path(run.study.folder):
-        warnings.append(
+    store, study = run.store, run.study
+    scenarios = [variant.scenario_name for variant in study.variants]
+    stored = stored_summary(store, run.run_id, published, scenarios)
+    urgent = list(run.warnings)
+    if published != published_path(study.folder):
+        urgent.append(
             f"warehouse.duckdb is in use and could not be replaced, so the results are in "
             f"{published.name}. Close the program that holds it and refresh again."
         )
-    skipped = run.store.rows(audit.steps, run_id=run.run_id, status="skipped")
-    if behind := [label(row["step"], row["scenario"]) for row in skipped if row["reason"]]:
-        warnings.append(
-            f"--only left {some_of(behind)} out of date. Refresh without it to catch up."
-        )
-    failed = run.store.rows(audit.steps, run_id=run.run_id, status="failed")
-    steps_by_message: dict[str, list[str]] = {}
-    for row in sorted(failed, key=lambda row: row["position"]):
-        steps_by_message.setdefault(row["message"], []).append(label(row["step"], row["scenario"]))
-    failures = [f"{', '.join(steps)}: {message}" for message, steps in steps_by_message.items()]
-    headlines = _headlines(run) | ({"scenarios": _scenarios(run)} if run.study.variants else {})
-    changes = [row["sentence"] for row in run.store.rows(audit.changes, run_id=run.run_id)]
-    return Summary(
-        run.study.name,
-        run.run_id,
-        published,
-        headlines,
-        warnings,
-        failures,
-        report,
-        changes,
-        limits_crossed=_notes(run, *notes.CROSSED_LIMITS),
-        limits_unchecked=_notes(run, notes.UNCHECKED_LIMIT) + unchecked,
+    listed = [*study.file.analyses.listed(), *study.plugin_keys] if study.file.analyses else None
+    if listed is not None:
+        listed += run.catalogue.plugins
+    behind, limits = (
+        _left_behind(store, run.run_id),
+        stored.limits_crossed + stored.limits_unchecked,
+    )
+    standing = [
+        warning
+        for warning in every_warning(store.connection)
+        if warning.partition(": ")[2] not in limits
+    ]
+    standing.sort(key=lambda warning: rank_of_warning(warning, listed))
+    return replace(
+        stored,
+        report=report,
+        warnings=urgent + stored.warnings,
+        answers=_answers(store, scenarios, listed),
+        ranked_warnings=urgent + behind + standing,
+        urgent_warnings=len(urgent + behind),
     )
 
 
-def _notes(run: Run, *codes: str) -> list[str]:
-    return [row["message"] for row in run.store.rows(notes.notes, scenario=BASE, code=list(codes))]
+def stored_summary(
+    store: Store, run_id: int, published: Path, scenarios: list[str], *, in_full: bool = False
+) -> Summary:
+    """What the store itself tells of its last run. `in_full` lists like warnings one by one."""
+    unchecked = _limits_without_outlook(store, run_id)
+    standing = (every_warning if in_full else current_warnings)(store.connection)
+    [run] = store.rows(audit.runs, run_id=run_id)
+    return Summary(
+        run["study_name"],
+        run_id,
+        published,
+        _headlines(store) | ({"scenarios": _scenarios(store, scenarios)} if scenarios else {}),
+        unchecked + standing + _left_behind(store, run_id),
+        _failures(store, run_id),
+        changes=[row["sentence"] for row in store.rows(audit.changes, run_id=run_id)],
+        limits_crossed=_notes(store, *notes.CROSSED_LIMITS),
+        limits_unchecked=_notes(store, notes.UNCHECKED_LIMIT) + unchecked,
+        stale=_stale(store, scenarios),
+    )
 
 
-def _limits_without_outlook(run: Run) -> list[str]:
+def _left_behind(store: Store, run_id: int) -> list[str]:
+    skipped = store.rows(audit.steps, run_id=run_id, status="skipped")
+    if behind := [label(row["step"], row["scenario"]) for row in skipped if row["reason"]]:
+        return [f"--only left {some_of(behind)} out of date. Refresh without it to catch up."]
+    return []
+
+
+def _failures(store: Store, run_id: int) -> list[str]:
+    failed = store.rows(audit.steps, run_id=run_id, status="failed")
+    steps_by_message: dict[str, list[str]] = {}
+    for row in sorted(failed, key=lambda row: row["position"]):
+        steps_by_message.setdefault(row["message"], []).append(label(row["step"], row["scenario"]))
+    return [f"{', '.join(steps)}: {message}" for message, steps in steps_by_message.items()]
+
+
+def _stale(store: Store, scenarios: list[str]) -> list[str]:
+    late = [f"the scenario {name}" for name in scenarios if stale_in(store, name)]
+    return sorted(stale_in(store, BASE)) + late
+
+
+def _notes(store: Store, *codes: str) -> list[str]:
+    return [row["message"] for row in store.rows(notes.notes, scenario=BASE, code=list(codes))]
+
+
+def _limits_without_outlook(store: Store, run_id: int) -> list[str]:
     """An outlook that did not run leaves no note about its limits."""
-    rows = run.store.rows(audit.settings, run_id=run.run_id, scenario=BASE)
+    rows = store.rows(audit.settings, run_id=run_id, scenario=BASE)
     if not any(row["setting"].startswith("analyses.outlook.limits.") for row in rows):
         return []
     return [
         f"The limits cannot be checked, as the outlook is not fresh. {row['message']}"
-        for row in run.store.rows(audit.analyses, scenario=BASE, analysis="outlook")
+        for row in store.rows(audit.analyses, scenario=BASE, analysis="outlook")
         if row["status"] != "fresh"
     ]
 
 
-def _headlines(run: Run) -> dict[str, list[str]]:
-    stale = {
-        row["analysis"] for row in run.store.rows(audit.analyses, scenario=BASE, status="stale")
-    }
-    # The plan is made early, for others to judge, but is read after the verdict that calls for it.
-    names = [step.name for step in run.catalogue.steps if step is not EXPANSION]
-    names.insert(names.index(CREDIT.name) + 1, EXPANSION.name)
-    sentences: dict[str, list[str]] = {name: [] for name in names}
-    for row in run.store.rows(notes.findings, scenario=BASE):
-        sentences[row["analysis"]].append(row["sentence"])
+def _headlines(store: Store) -> dict[str, list[str]]:
+    stale = stale_in(store, BASE)
     return {
-        name + " (stale)" * (name in stale): lines for name, lines in sentences.items() if lines
+        name + " (stale)" * (name in stale): said
+        for name, lines in sentences_of(store, BASE).items()
+        if (said := [line for line in lines if not line.startswith(_NO_SCORE)])
     }
 
 
-def _scenarios(run: Run) -> list[str]:
-    connection, lines = run.store.connection, []
-    now, telling = past_runs(connection)[-1], telling_measures(tables_of(run.catalogue.added))
-    for name in (variant.scenario_name for variant in run.study.variants):
-        moved = moved_numbers(connection, Side(now), Side(now, name))
-        late = run.store.rows(audit.analyses, scenario=[BASE, name], status=["stale", "failed"])
-        said = "\n".join(
-            [*_verdict(run, name), *_surface(run, name), _against_base(moved, telling)]
-        )
-        lines.append(f"{name}{' (stale)' if late else ''}: {said}")
+def _answers(store: Store, scenarios: list[str], listed: list[str] | None) -> list[Answer]:
+    answers = [one for one in answers_of(store, BASE, listed) if not one.text.startswith(_NO_SCORE)]
+    for name in scenarios:
+        answers += scenario_answers(store, name, _against_base(store, name).replace("\n", " "))
+    return sorted(answers, key=lambda answer: not answer.is_decision)
+
+
+def _scenarios(store: Store, scenarios: list[str]) -> list[str]:
+    lines = []
+    for name in scenarios:
+        late = store.rows(audit.analyses, scenario=[BASE, name], status=["stale", "failed"])
+        said = [*_verdict(store, name), *_surface(store, name), _against_base(store, name)]
+        lines.append(f"{name}{' (stale)' if late else ''}: " + "\n".join(said))
     return [*lines, "`tailrace diff --scenario NAME` shows the rest, and why."]
 
 
-def _verdict(run: Run, scenario: str) -> list[str]:
+def _verdict(store: Store, scenario: str) -> list[str]:
     """Whether it meets the standard, and what to build: the first thing that each step says."""
     return [
         row["sentence"]
         for step, table in ((CREDIT, adequacy), (EXPANSION, expansion_plan))
-        if run.store.rows(table, scenario=scenario)
-        for row in run.store.rows(notes.findings, scenario=scenario, analysis=step.name, position=1)
+        if store.rows(table, scenario=scenario)
+        for row in store.rows(notes.findings, scenario=scenario, analysis=step.name, position=1)
     ]
 
 
-def _surface(run: Run, scenario: str) -> list[str]:
+def _surface(store: Store, scenario: str) -> list[str]:
     """The credit surface's first sentence, unless base has a surface to speak of already."""
 
     def said(name: str) -> list[str]:
-        found = run.store.rows(notes.findings, scenario=name, analysis=CREDIT.name)
+        found = store.rows(notes.findings, scenario=name, analysis=CREDIT.name)
         found.sort(key=lambda row: row["position"])
         return [row["sentence"] for row in found if IN_ELCC in row["sentence"]]
 
     return [] if said(BASE) else said(scenario)[:1]
 
 
-def _against_base(moved: list[Moved], telling: list[str]) -> str:
+def _against_base(store: Store, scenario: str) -> str:
+    now = past_runs(store.connection)[-1]
+    moved = moved_numbers(store.connection, Side(now), Side(now, scenario))
+    telling = telling_measures(
+        tables_of([one for one in added_tables(store) if not one.is_retired])
+    )
     if not moved:
         return "Every headline number is as in base."
     main = [number for number in moved if number.is_main and number.change is not None]

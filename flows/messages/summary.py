@@ -5,6 +5,18 @@ from pathlib import Path
 
 
 @dataclass(frozen=True)
+class Answer:
+    """A finding, with what decides whether the end of a refresh shows it."""
+
+    analysis: str
+    topic: str
+    text: str
+    is_decision: bool = False
+    is_stale: bool = False
+    is_asked: bool = True
+
+
+@dataclass(frozen=True)
 class Summary:
     study_name: str
     run_id: int
@@ -21,6 +33,14 @@ class Summary:
     """A message for each of the study's limits that `base` is beyond."""
     limits_unchecked: list[str] = field(default_factory=list)
     """Why a limit could not be checked."""
+    answers: list[Answer] = field(default_factory=list)
+    """The findings again: the decisions, each scenario's verdict, and then the rest."""
+    ranked_warnings: list[str] = field(default_factory=list)
+    """Every warning by itself, the gravest first, but for those about limits."""
+    urgent_warnings: int = 0
+    """How many of them, from the first, this refresh alone tells of."""
+    stale: list[str] = field(default_factory=list)
+    """The analyses whose results are out of date."""
 
     @property
     def failures_by_title(self) -> dict[str, list[str]]:

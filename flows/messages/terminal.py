@@ -1,16 +1,17 @@
 """Printing for people. Users' text is never read as markup."""
 
 import io
+import os
 import sys
 import textwrap
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from itertools import groupby
 
 from rich.console import Console
 from rich.text import Text
 
-if TYPE_CHECKING:
-    from flows.messages.summary import Summary
+from flows.messages.ending import Line, ending, where_to_look
+from flows.messages.summary import Summary
 
 _LOG_WIDTH = 10_000
 """In a log a message stays on one line, where it can be searched for."""
@@ -50,8 +51,19 @@ def print_section(out: Console, title: str, lines: Iterable[str], style: str = "
             out.print(text, soft_wrap=True)
 
 
-def print_summary(summary: "Summary") -> None:
+def print_summary(summary: Summary) -> None:
+    """The end of a refresh: a few lines or, if the environment asks for it, all."""
     out = console()
+    if os.environ.get("TAILRACE_SUMMARY") == "full":
+        print_in_full(out, summary)
+    else:
+        _print_labelled(out, ending(summary))
+    out.print()
+    for line in where_to_look(summary):
+        out.print(line, soft_wrap=True)
+
+
+def print_in_full(out: Console, summary: Summary) -> None:
     print_section(out, f"{summary.study_name}: what changed since the last run", summary.changes)
     print_section(out, "Limits", summary.limits_crossed + summary.limits_unchecked, "bold red")
     for analysis, lines in summary.headlines.items():
@@ -59,6 +71,23 @@ def print_summary(summary: "Summary") -> None:
     print_section(out, "Warnings", summary.warnings, "bold yellow")
     for title, failures in summary.failures_by_title.items():
         print_section(out, title, failures, "bold red")
-    out.print(f"\nPublished run {summary.run_id} to {summary.published}", soft_wrap=True)
-    if summary.report:
-        out.print(f"The report is {summary.report}", soft_wrap=True)
+
+
+def _print_labelled(out: Console, lines: list[Line]) -> None:
+    """Two columns. A label is left out where the line above has the same."""
+    margin = max((len(line.label) for line in lines), default=0) + 2
+    width = max(40, min(out.width, 160) - margin) if out.is_terminal else out.width
+    out.print()
+    for label, alike in groupby(lines, lambda line: line.label):
+        for line in alike:
+            for part in line.text.splitlines():
+                rows = textwrap.wrap(
+                    part,
+                    width,
+                    subsequent_indent="  ",
+                    break_long_words=False,
+                    break_on_hyphens=False,
+                )
+                for row in rows:
+                    out.print(Text.assemble((label.ljust(margin), line.style), row), soft_wrap=True)
+                    label = ""

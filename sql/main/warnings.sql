@@ -24,7 +24,7 @@ told (stage, origin, message, cases, kept_in) AS (
     JOIN inputs.series AS s USING (series_id)
     WHERE s.status <> 'retired' HAVING count(*) > 0
     UNION ALL
-    SELECT 4, * FROM current_warnings
+    SELECT 4, * EXCLUDE (messages) FROM current_warnings
 )
 
 SELECT

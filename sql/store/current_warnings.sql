@@ -110,7 +110,8 @@ SELECT
     origin,
     first(message ORDER BY subject_id NOT IN ('all', 'as_built', 'wind'), subject_id, message),
     count(*),
-    kept_in
+    kept_in,
+    list(message ORDER BY subject_id, message) AS messages
 FROM warnings
 -- A reader's doubts have no code, but those of a kind end in the same cure.
 GROUP BY stage, origin, kept_in, coalesce(kind, right(message, 30))

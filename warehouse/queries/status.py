@@ -33,7 +33,7 @@ def current_warnings(connection: Connection) -> list[str]:
         rows.insert(0, ("history", mixtures[0], len(mixtures), "audit.mixtures"))
     return [
         f"{origin}: {message}" + (f" (And {count - 1:,} more in {table}.)" if count > 1 else "")
-        for origin, message, count, table in rows
+        for origin, message, count, table, *_ in rows
     ]
 
 
@@ -69,3 +69,12 @@ def _mixtures(connection: Connection) -> list[str]:
     if not connection.execute(_HAS_MIXTURES).fetchall():
         return []
     return [message for (message,) in connection.execute(_MIXTURES).fetchall()]
+
+
+def every_warning(connection: Connection) -> list[str]:
+    """The current warnings one by one: the first of every kind, and then the others like them."""
+    rows = connection.execute(sql_files("store")["current_warnings"]).fetchall()
+    mixtures = [f"history: {message}" for message in _mixtures(connection)]
+    firsts = [f"{origin}: {message}" for origin, message, *_ in rows]
+    others = [f"{origin}: {message}" for origin, *_, messages in rows for message in messages]
+    return list(dict.fromkeys(mixtures[:1] + firsts + mixtures + others))
