@@ -61,6 +61,8 @@ def _worth(name: str, row: Row) -> str:
 
 def _elcc(row: Row, column: str, write: Callable[[float], str]) -> str:
     low, high = row[f"{column}_low"], row[f"{column}_high"]
+    if low is None and row["credit_mw_low"] != row["credit_mw_high"]:
+        return f"{write(row[column])} {IN_ELCC} (too few trials lose load to give an interval)"
     if low is None or write(low) == write(high):
         return f"{write(row[column])} {IN_ELCC}"
     return f"{write(row[column])} {IN_ELCC} (95% interval {write(low)} to {write(high)})"

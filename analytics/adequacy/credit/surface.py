@@ -17,6 +17,7 @@ from analytics.core.uncertainty import ENDS
 _RESOURCES = ("wind", "solar", "storage")
 _NOTHING = (0.0, 0.0, 0.0)
 _CLEARLY_NEGATIVE = -0.01
+_EMPTY_MW = 1e-6
 
 
 def add_surface(
@@ -129,7 +130,7 @@ def _row(
     def credit(name: str, more: Point, less: Point, per_mw: float = 1.0) -> dict[str, object]:
         values: tuple[float | None, ...] = (None, None, None)
         if more in margins:
-            values = margins.credit_mw(more, less)
+            values = without_empty_interval(*margins.credit_mw(more, less))
         return {name + end: mw and mw / per_mw for end, mw in zip(ENDS, values, strict=True)}
 
     increment_mw = marginal_increment_mw(model)
@@ -145,6 +146,14 @@ def _row(
         following = _moved(point, place, next_mw) if next_mw else ()
         row |= credit(f"next_{name}_credit_mw", following, point)
     return row
+
+
+def without_empty_interval(*credit_mw: float | None) -> tuple[float | None, ...]:
+    """Where one trial holds all the risk of two mixes, their errors cancel and show nothing."""
+    value, low, high = credit_mw
+    if value and low is not None and high is not None and high - low < _EMPTY_MW:
+        return value, None, None
+    return credit_mw
 
 
 def _storage_columns(record: Record) -> list[pl.Expr]:

@@ -16,6 +16,7 @@ from analytics.adequacy import (
     Region,
     analyse_capacity_credit,
 )
+from analytics.adequacy.credit.surface import without_empty_interval
 from analytics.adequacy.credit.surface_axes import round_step_mw
 from analytics.core.calendar import Calendar
 from analytics.core.subjects import built_subjects
@@ -257,3 +258,9 @@ def test_a_senseless_grid_is_refused(grid):
 
 def test_the_default_step_is_round_and_fits_the_system():
     assert [round_step_mw(peak) for peak in (1.5, 7_000, 400_000)] == [0.2, 1_000, 50_000]
+
+
+def test_an_interval_without_width_is_not_passed_off_as_certainty():
+    assert without_empty_interval(317.0, 317.0, 317.0) == (317.0, None, None)
+    assert without_empty_interval(223.0, 141.0, 305.0) == (223.0, 141.0, 305.0)
+    assert without_empty_interval(0.0, 0.0, 0.0) == (0.0, 0.0, 0.0)
