@@ -1,15 +1,15 @@
-# The IEEE Reliability Test System of 1979. README.md says where the data is published.
+# The IEEE Reliability Test System of 1979. generate.py writes its data.
 name: ieee-rts79
 timezone: UTC
 
 sources:
-  - file: ${TAILRACE_DATA}/ieee-rts79/demand.csv
+  - file: data/demand.csv
     series:
       load: {quantity: demand, unit: MW}
 
 system:
   demand: load
-  thermal_units: ${TAILRACE_DATA}/ieee-rts79/units.csv
+  thermal_units: data/units.csv
 
 analyses:
-  capacity_credit: {}
+  capacity_credit: {sequential: false}   # the published indices are exact, not simulated

@@ -1,7 +1,7 @@
 """Every command in the manual is run: a page's blocks in order, in a folder of its own.
 
 Shell and Python start in a copy of the small study, which is also `my-study` there, beside `demo`.
-SQL reads the demo.
+SQL reads the demo. Commands on the examples are left to test_walkthroughs.py.
 """
 
 import ast
@@ -17,7 +17,7 @@ import pytest
 from typer.main import get_command
 
 from flows.cli import app
-from tests.support.manual import FENCE, PAGES, SHELLS, blocks, commands, text_of
+from tests.support.manual import FENCE, PAGES, SHELLS, blocks, commands, runs_an_example, text_of
 from tests.support.studies import refreshed, tailrace
 
 PREFECT = "tests/end_to_end/test_prefect.py"
@@ -84,7 +84,7 @@ def to_run(page):
     for language, text in blocks(page):
         if language in SHELLS:
             for words in commands(language, text):
-                if " ".join(words) not in RUN_ELSEWHERE | NOT_RUN:
+                if " ".join(words) not in RUN_ELSEWHERE | NOT_RUN and not runs_an_example(words):
                     yield "command", words
         elif language in RUN:
             yield language, text

@@ -25,16 +25,6 @@ def france(tmp_path_factory, data_dir):
     return folder
 
 
-def test_ieee_rts79_gives_its_published_indices(tmp_path, data_dir):
-    refresh(example("ieee-rts79", tmp_path), data_dir)
-    [(hours, days, unserved)] = query(
-        tmp_path,
-        """SELECT loss_hours_per_year, loss_days_per_year, unserved_mwh_per_year
-        FROM results.adequacy WHERE method = 'exact'""",
-    )
-    assert (round(hours, 5), round(days, 5), round(unserved)) == (9.39418, 1.36886, 1176)
-
-
 def test_french_demand_is_stored_as_published(france):
     [(rows, mean, peak, when)] = query(
         france,

@@ -12,6 +12,8 @@ PAGES = sorted(
 )
 SHELLS = ("sh", "bash", "console")
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
+PROMPT = re.compile(r'^\$ ((?:[^"\n]|"[^"]*")*)\n((?:(?!\$ ).*\n)*)', re.MULTILINE)
+"""A command in a console, whose quotations may span lines, and its output."""
 
 
 def text_of(page):
@@ -27,7 +29,7 @@ def commands(language, text):
     """The words of each command in a shell block. In a console, the rest is output."""
     lines = text.replace("\\\n", " ").splitlines()
     if language == "console":
-        lines = [line.removeprefix("$ ") for line in lines if line.startswith("$ ")]
+        lines = [command for command, _ in PROMPT.findall("\n".join(lines) + "\n")]
     pending = ""
     for line in lines:
         pending += line + "\n"
@@ -39,3 +41,8 @@ def commands(language, text):
         if words:
             yield words
     assert not pending, f"a quotation is not closed: {pending}"
+
+
+def runs_an_example(words):
+    """test_walkthroughs.py runs such a command, and compares what it prints with its page."""
+    return any(word.startswith("examples/") for word in words)
