@@ -10,6 +10,7 @@ MOST_DRAWN = 4
 """How many frontiers get a chart of their own."""
 
 _SYMBOLS = ("circle", "square", "triangle-up", "triangle-down", "cross")
+_OWN_SYMBOLS = ("diamond", "star", "x", "diamond-open", "square-open", "circle-open")
 
 
 def frontiers(portfolios: pl.DataFrame) -> list[pl.DataFrame]:
@@ -29,18 +30,17 @@ def frontier_line(points: pl.DataFrame, index: int, name: str, unit: str) -> Spe
 
 
 def own_dots(portfolios: pl.DataFrame, unit: str) -> list[Spec]:
-    """What is built, named or cheapest, each with its name beside it."""
+    """What is built, named or cheapest. The legend names each, unless there are too many."""
     own = portfolios.filter(pl.col("kind").is_in(["as_built", "given", "cheapest"])).drop_nulls("y")
-    trace = dots(own, "Own portfolios", unit)
-    named = {
-        "mode": "markers+text",
-        "text": trace["hovertext"],
-        "textposition": "top center",
-        "cliponaxis": False,
-        "showlegend": False,
-        "marker": {"symbol": "diamond", "size": 10, "color": "#1F2937"},
-    }
-    return [trace | named] if own.height else []
+    own = own.sort(pl.col("kind") != "as_built", "subject_id")
+    parts = [(label(subject_name(one["subject_id"][0])), one) for one in own.iter_slices(1)]
+    if len(parts) > len(_OWN_SYMBOLS):
+        named = len(_OWN_SYMBOLS) - 1
+        parts[named:] = [("Other portfolios", own[named:])]
+    return [
+        dots(rows, name, unit) | {"marker": {"symbol": symbol, "size": 11, "color": "#1F2937"}}
+        for (name, rows), symbol in zip(parts, _OWN_SYMBOLS, strict=False)
+    ]
 
 
 def dots(subjects: pl.DataFrame, name: str, unit: str) -> Spec:

@@ -6,6 +6,7 @@ import polars as pl
 
 from warehouse.report.parts import Spec
 from warehouse.report.style import axis, label
+from warehouse.wording import currency_sign, money, subject_label
 
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down")
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
@@ -31,6 +32,24 @@ def labels(names: Iterable[object]) -> list[str]:
     return [label(name) for name in names]
 
 
+def subjects(subject_ids: Iterable[str]) -> list[str]:
+    return labels(subject_label(subject_id, capital=True) for subject_id in subject_ids)
+
+
+def amounts(values: Iterable[float | None], currency: str) -> list[str]:
+    """Money for tooltips."""
+    return labels("no figure" if value is None else money(value, currency) for value in values)
+
+
+def money_scale(values: pl.Series, currency: str) -> tuple[str, float]:
+    """An axis's unit, such as £ million, and the money in one of it."""
+    largest, sign = max(values.drop_nulls().abs(), default=0), label(currency_sign(currency))
+    for word, size in [("billion", 1e9), ("million", 1e6), ("thousand", 1e3)]:
+        if largest >= 2 * size:
+            return f"{sign} {word}".strip(), size
+    return sign or "money", 1.0
+
+
 def shortened(name: str) -> str:
     """A label that leaves room for the chart. It keeps both ends, where names differ."""
     half = _LONGEST_TICK // 2
@@ -38,7 +57,10 @@ def shortened(name: str) -> str:
 
 
 def names_axis(title: str, names: Sequence[str], **options: object) -> Spec:
-    """Users' names in the given order, even those that look like numbers or dates."""
+    """Users' names in the given order, even those that look like numbers or dates.
+
+    The page turns the chart on its side where they do not fit along it.
+    """
     return axis(
         title,
         type="category",
@@ -46,7 +68,7 @@ def names_axis(title: str, names: Sequence[str], **options: object) -> Spec:
         categoryarray=labels(names),
         range=[-0.5, len(names) - 0.5],
         tickvals=labels(names),
-        ticktext=[shortened(name) for name in names],
+        ticktext=labels(names),
         **options,
     )
 
@@ -111,12 +133,14 @@ def band(rows: pl.DataFrame, x: str, y: str, colour: str) -> Spec:
 def energy_unit(energies_mwh: pl.Series) -> tuple[str, float]:
     """The unit in which these energies read best, and the MWh in one of it."""
     largest = max(energies_mwh.drop_nulls().abs(), default=0)
-    return ("TWh", 1e6) if largest >= 1e7 else ("GWh", 1e3) if largest >= 1e4 else ("MWh", 1)
+    return ("TWh", 1e6) if largest >= 1e8 else ("GWh", 1e3) if largest >= 1e4 else ("MWh", 1)
 
 
-def years_axis(years: pl.Series) -> Spec:
+def years_axis(years: pl.Series, title: str = "Weather year") -> Spec:
     """Its ticks fall on whole years, however few there are."""
-    return axis("Weather year", tickformat="d", dtick=1 + (max(years) - min(years)) // 10)
+    span = max(years) - min(years)
+    step = next((step for step in (1, 2, 5, 10, 20) if span <= 5 * step), 50)
+    return axis(title, tickformat="d", dtick=step)
 
 
 def level(name: str, value: float, years: pl.Series, dash: str = "dash") -> Spec:

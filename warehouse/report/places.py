@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from warehouse.report.marks import shortened
 from warehouse.report.parts import Chart, Results, Spec
 from warehouse.report.style import BLUE, GREY, ORANGE, axis, label
 
@@ -85,7 +86,9 @@ def _dots(sites: pl.DataFrame, name: str, marker: Spec, hover: str) -> Spec:
         "mode": "markers+text",
         "x": sites["longitude"].to_list(),
         "y": sites["latitude"].to_list(),
-        "text": [name * is_named for name, is_named in zip(names, sites["is_named"], strict=True)],
+        "text": [
+            shortened(name) * is_named for name, is_named in sites["asset_id", "is_named"].rows()
+        ],
         "textposition": [
             "middle left" if is_west else "middle right" for is_west in sites["is_west"]
         ],

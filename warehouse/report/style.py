@@ -12,9 +12,15 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW, GREY = COLOURS = (
 LAYOUT: Spec = {
     "colorway": COLOURS,
     "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1F2937"},
-    "margin": {"l": 60, "r": 20, "t": 10, "b": 50},
+    "margin": {"l": 60, "r": 30, "t": 10, "b": 50},
     "hovermode": "closest",
-    "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+    "hoverlabel": {"namelength": -1},
+    # The legend has a band of its own above the data, and the toolbar the right margin.
+    "legend": {
+        **{"orientation": "h", "maxheight": 2000},
+        **{"xref": "container", "x": 0, "yref": "container", "y": 1, "yanchor": "top"},
+    },
+    "modebar": {"orientation": "v"},
 }
 
 
@@ -28,6 +34,8 @@ def axis(title: str, **options: object) -> Spec:
     return {
         "title": {"text": title, "standoff": 10},
         "automargin": True,
+        "ticklabelstandoff": 4,
+        "autotickangles": [0, -90],
         "gridcolor": "#E5E7EB",
         **options,
     }

@@ -14,6 +14,7 @@ from warehouse.report.parts import Results
 from warehouse.report.sections import adequacy, complementarity, dry_years, energy_yield, hedging
 from warehouse.store import Store
 from warehouse.store.layout import apply_layout
+from warehouse.wording import subject_label
 
 SECTIONS = [one.SECTION for one in (adequacy, complementarity, dry_years, energy_yield, hedging)]
 CREDIT = {"measure": "elcc", "method": "sequential", "season": "all", "with_hydro": True}
@@ -89,16 +90,16 @@ def test_credits_and_their_whiskers(demo, name, basis):
         y, bars = np.array(trace["y"]), trace["error_y"]
         ends = np.column_stack([y, y - bars["arrayminus"], y + bars["array"]])
         drawn |= dict(zip(trace["x"], ends, strict=True))
-    assert set(drawn) == set(stored["subject_id"])
+    assert set(drawn) == {subject_label(one, capital=True) for one in stored["subject_id"]}
     columns = ["subject_id", "credit_share", "credit_share_low", "credit_share_high"]
     for subject, *expected in stored[columns].rows():
-        assert drawn[subject] == pytest.approx(expected, abs=1e-5)
+        assert drawn[subject_label(subject, capital=True)] == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize(("name", "with_hydro"), [("With hydro", True), ("Without hydro", False)])
 def test_credit_against_penetration(demo, name, with_hydro):
     rows = demo.rows("credit_by_penetration", with_hydro=with_hydro)
-    assert demo.points("Wind's credit", name) == close(
+    assert demo.points("textbook comparison", name) == close(
         dict(rows["penetration", "credit_share"].rows())
     )
 
@@ -119,7 +120,7 @@ def test_the_week_adds_up_to_demand(demo):
     assert np.sum(stacked, axis=0) == close(week["demand_mw"] + week["surplus_mw"])
     assert demo.trace("riskiest week", "Demand")["y"] == close(week["demand_mw"])
     assert demo.trace("riskiest week", "Reservoir hydro")["y"] == close(week["hydro_mw"])
-    assert demo.trace("riskiest week", "LOLP (below)")["y"] == close(week["lolp"])
+    assert demo.trace("riskiest week", "Chance of lost load (below)")["y"] == close(week["lolp"])
 
 
 def mwh_in(axis):
@@ -162,7 +163,7 @@ def test_complementarity(demo):
 
 
 def test_yield_and_droughts(demo):
-    chart = demo.chart("Annual energy of the built assets")
+    chart = demo.chart("Annual energy of the built mix")
     mwh = mwh_in(chart.layout["yaxis"])
     bars, *lines = chart.traces
     years = demo.rows("yield_years", subject_id="as_built").sort("weather_year")
@@ -193,18 +194,18 @@ def test_risk_by_strategy(demo, name, strategy):
 def test_charts_say_what_their_figures_are(demo, demo_study):
     hedged = ["under each strategy", "before and after", "strategy leaves", "in the past"]
     assert all("hypothetical" in demo.chart(words).title for words in hedged)
-    assert demo.chart(hedged[0]).layout["yaxis"]["title"]["text"] == "Monthly risk (GBP/MW)"
+    assert demo.chart(hedged[0]).layout["yaxis"]["title"]["text"] == "Monthly risk (£ per MW)"
     change = "UPDATE results.{} SET revenue_unit = 'MWh', is_hypothetical = strategy = 'factor'"
     named = Drawn(demo_study, *map(change.format, ["hedges", "hedge_backtests"]))
     assert not any("hypothetical" in chart.title for chart in named.charts)
-    assert named.chart(hedged[0]).layout["yaxis"]["title"]["text"] == "Monthly risk (MWh/MW)"
+    assert named.chart(hedged[0]).layout["yaxis"]["title"]["text"] == "Monthly risk (MWh per MW)"
 
 
 def test_risk_against_yield(demo):
     for name, count in [("Wind sites", 12), ("Solar sites", 3), ("Diversified mix", 1)]:
         trace = demo.trace("against yield", name)
         assert len(trace["x"]) == count
-        for subject, *point in zip(trace["hovertext"], trace["x"], trace["y"], strict=True):
+        for subject, *point in zip(trace["ids"], trace["x"], trace["y"], strict=True):
             rows = demo.rows("hedges", subject_id=subject, strategy="unhedged")
             assert point == close(rows["revenue_sd_per_mw", "mean_revenue_per_mw"].mean().row(0))
 
@@ -216,7 +217,7 @@ def test_factors_and_the_backtest(demo):
         sites = demo.points("drives each site", name)
         assert sites == close({site: unhedged[site] for site in sites})
         hedged = shares.filter(subject_id="as_built", strategy="standard")["risk_share"]
-        assert [demo.points("strategy leaves", name)["Index<br>contract"]] == close(hedged)
+        assert [demo.points("strategy leaves", name)["Index contract"]] == close(hedged)
     placed = {
         site: loading
         for trace in demo.chart("factor 2 acts").traces
@@ -283,7 +284,9 @@ def test_a_small_study_without_hydro_and_then_without_results(refreshed_once):
     credits = dict(credits["subject_id", "credit_share"].rows())
     drawn = small.points("each site is worth", "Average (last in)")
     assert drawn == close({site: credits[site] for site in ("east", "west")})
-    assert [trace["name"] for trace in small.chart("Wind's credit").traces] == ["Without hydro"]
+    assert [trace["name"] for trace in small.chart("textbook comparison").traces] == [
+        "Without hydro"
+    ]
     assert not any(chart.title.startswith("Where factor") for chart in small.charts)
     small.change(*(f"DELETE FROM {table}" for table in small.tables[1:]))
     assert small.charts == []

@@ -6,6 +6,7 @@ import polars as pl
 
 from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Section, Spec
+from warehouse.report.sections.borrowed import own_or_borrowed
 from warehouse.report.sections.credit import credit_charts
 from warehouse.report.sections.credit_surface import surface_charts
 from warehouse.report.sections.reservoirs import level_charts
@@ -28,16 +29,17 @@ def _charts(results: Results) -> Iterator[Chart]:
     yield from risky_times_charts(results)
     yield from level_charts(results)
     yield from credit_charts(results)
-    yield from surface_charts(results)
+    yield from own_or_borrowed(results, "capacity_credit", surface_charts)
     week = results.frame("""
         SELECT *, greatest(storage_mw, 0) AS discharge_mw, least(storage_mw, 0) AS charge_mw
         FROM results.riskiest_weeks WHERE scenario = $scenario AND week_rank = 1 ORDER BY start_utc
     """)
     if len(week):
-        yield _dispatch(week)
+        leading = results.frame("FROM results.adequacy WHERE scenario = $scenario AND is_leading")
+        yield _dispatch(week, is_simulated="sequential" in leading["method"])
 
 
-def _dispatch(week: pl.DataFrame) -> Chart:
+def _dispatch(week: pl.DataFrame, is_simulated: bool) -> Chart:
     times = week["start_utc"].dt.strftime("%Y-%m-%d %H:%M").to_list()
 
     def curve(column: str, name: str, **style: object) -> Spec:
@@ -67,11 +69,19 @@ def _dispatch(week: pl.DataFrame) -> Chart:
         traces.append(area("charge_mw", "Stores charging", ORANGE, "|", "charge"))
     traces += [
         curve("demand_mw", "Demand", line={"color": "black", "width": 1.5}),
-        curve("lolp", "LOLP (below)", yaxis="y2", line={"color": RED}, hovertemplate="%{y:.3~p}"),
+        curve(
+            "lolp",
+            "Chance of lost load (below)",
+            yaxis="y2",
+            line={"color": RED},
+            hovertemplate="%{y:.3~p}",
+        ),
     ]
     return Chart(
         f"The exact method's riskiest week, from {week['start_utc'][0]:%d %b %Y}",
-        "Who serves demand on the paper's fixed schedule, in which no store or reservoir answers "
+        "This is not the simulation that gives the verdict above, so its risk differs. "
+        * is_simulated
+        + "It shows who serves demand on a fixed schedule, in which no store or reservoir answers "
         "an outage. Load is lost when the thermal units that are available cannot give what is "
         "asked of them; the lower panel shows that chance. Supply above demand is stored or "
         "curtailed." + fleet_remark(week),
@@ -85,9 +95,12 @@ def _dispatch(week: pl.DataFrame) -> Chart:
                 hoverformat="%a %d %b %H:%M",
             ),
             "yaxis": axis("Power (MW)", domain=[0.28, 1], tickformat=",~f"),
-            "yaxis2": axis("LOLP", domain=[0, 0.2], tickformat=".2~p", rangemode="tozero"),
+            "yaxis2": axis(
+                "Chance", nticks=3, domain=[0, 0.2], tickformat=".2~p", rangemode="tozero"
+            ),
             "hovermode": "x unified",
             "hoversubplots": "axis",
+            "height": 400,
         },
         is_wide=True,
     )

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Section
-from warehouse.report.sections.lead import in_words
 from warehouse.report.style import axis, label
+from warehouse.wording import subject_label
 
 _YEARS = """
     SELECT subject_id, year(month_start) AS year,
-        100 * (sum(revenue) / sum(energy_mwh)) / (sum(price_hours) / sum(hours)) AS percent
+        (sum(revenue) / sum(energy_mwh)) / (sum(price_hours) / sum(hours)) AS rate
     FROM bi.market_revenue
     WHERE scenario = $scenario AND subject_id IN ('as_built', 'wind', 'solar')
     GROUP BY ALL HAVING count(*) = 12 AND sum(energy_mwh) > 0 AND sum(price_hours) > 0
@@ -24,20 +24,20 @@ def _charts(results: Results) -> Iterator[Chart]:
         {
             "type": "scatter",
             "mode": "lines+markers",
-            "name": label(in_words(rows["subject_id"][0])),
+            "name": label(subject_label(rows["subject_id"][0], capital=True)),
             "x": rows["year"].to_list(),
-            "y": marks.numbers(rows["percent"]),
-            "hovertemplate": "%{x}: %{y:.0f}%",
+            "y": marks.numbers(rows["rate"]),
+            "hovertemplate": "%{fullData.name}<br>%{x}: %{y:.2f} times the mean price<extra></extra>",
         }
         for rows in years.partition_by("subject_id", maintain_order=True)
     ]
     yield Chart(
         "Capture rates, year by year",
-        "The price that output earned in each whole year, as a share of that year's mean price.",
+        "The price that output earned in each whole year, over that year's mean price.",
         lines,
         {
-            "xaxis": axis("Year", tickformat="d", dtick=1 + years["year"].n_unique() // 12),
-            "yaxis": axis("Capture rate (%)"),
+            "xaxis": marks.years_axis(years["year"], "Year"),
+            "yaxis": axis("Capture rate (times the mean price)"),
             "showlegend": True,
         },
     )

@@ -1,13 +1,14 @@
 """The book: its cash flow at risk, the orders, the stress cases and what it has paid."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import polars as pl
 
 from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Section, Spec
-from warehouse.report.revenue_terms import money_unit
-from warehouse.report.style import BLUE, GREEN, GREY, ORANGE, axis, label
+from warehouse.report.state import Row
+from warehouse.report.style import BLUE, GREEN, GREY, ORANGE, axis
+from warehouse.wording import money, price_per_mwh
 
 _POSITIONS = {
     "unhedged": ("Without the book", GREY),
@@ -17,6 +18,7 @@ _POSITIONS = {
 _MONTHS = """
     FROM results.cash_flow_risk WHERE scenario = $scenario AND span = 'month'
     ORDER BY period_start"""
+_WHOLE = "FROM results.cash_flow_risk WHERE scenario = $scenario AND span = 'horizon'"
 _SPLIT = """
     FROM results.cash_flow_risk_split WHERE scenario = $scenario AND risk_share IS NOT NULL
     ORDER BY list_position(['price', 'volume', 'shape'], source)"""
@@ -32,30 +34,28 @@ _STRESS = "FROM results.cash_flow_stress WHERE scenario = $scenario ORDER BY str
 
 
 def _charts(results: Results) -> Iterator[Chart]:
+    if len(whole := results.frame(_WHOLE)):
+        yield _whole(whole)
+    if len(orders := results.frame(_ORDERS)):
+        yield _orders(orders)
     if len(months := results.frame(_MONTHS)):
         yield _coming_months(months)
     if len(split := results.frame(_SPLIT)):
         yield _split(split)
-    if len(orders := results.frame(_ORDERS)):
-        yield _orders(orders)
     if len(stress := results.frame(_STRESS)):
         yield _stress(stress)
     if len(settled := results.frame(_SETTLED)):
         yield _settled(settled.reverse())
 
 
-def _money_unit(amounts: pl.Series, currency: str) -> tuple[str, float]:
-    return money_unit(max(amounts.drop_nulls().abs(), default=0), label(currency))
-
-
-def _bars(name: str, colour: str, x: list[str], amounts: pl.Series, unit: str) -> Spec:
+def _bars(name: str, colour: str, x: list[str], heights: pl.Series, texts: Iterable[str]) -> Spec:
     return {
         "type": "bar",
         "name": name,
         "x": x,
-        "y": marks.numbers(amounts),
+        "y": marks.numbers(heights),
         "marker": {"color": colour},
-        "hovertemplate": f"%{{x}}: %{{y:,.2f}} {unit}",
+        **marks.tooltips(x, (f"{name}: {text}" for text in texts)),
     }
 
 
@@ -70,37 +70,66 @@ def _caveat(rows: pl.DataFrame) -> str:
     return f" These figures come {rows['caveat'][0]}." if rows["caveat"][0] else ""
 
 
+def _ranges(name: str, colour: str, rows: pl.DataFrame, x: list[str], size: float) -> Spec:
+    """Each expected cash flow, with a bar from the P90 to the P10."""
+    mean, p90, p10 = (rows[f"{level}_cash_flow"] for level in ("mean", "p90", "p10"))
+    currency = rows["currency"][0]
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": name,
+        "x": x,
+        "y": marks.numbers(mean / size),
+        "error_y": {
+            "array": marks.numbers((p10 - mean) / size),
+            "arrayminus": marks.numbers((mean - p90) / size),
+            "symmetric": False,
+            "width": 3,
+        },
+        "marker": {"color": colour, "size": 7},
+        **marks.tooltips(
+            (name if place == name else f"{name}, {place}" for place in x),
+            (f"Expected {text}" for text in marks.amounts(mean, currency)),
+            (f"P90 {text}" for text in marks.amounts(p90, currency)),
+            (f"P10 {text}" for text in marks.amounts(p10, currency)),
+            (f"At risk {text}" for text in marks.amounts(rows["cash_flow_at_risk"], currency)),
+        ),
+    }
+
+
+def _whole(rows: pl.DataFrame) -> Chart:
+    first = rows.row(0, named=True)
+    unit, size = marks.money_scale(rows["p10_cash_flow"], first["currency"])
+    positions = list(_positions(rows))
+    at_risk = "; ".join(
+        f"{money(own['cash_flow_at_risk'][0], first['currency'])} {name.lower()}"
+        for name, _, own in positions
+    )
+    return Chart(
+        f"Cash flow at risk, {first['period_start']:%B %Y} to {first['period_end']:%B %Y}",
+        "The dot is the expected cash flow, and the bar runs from the P90 to the P10. What is at "
+        f"risk is the gap from the dot to the P90: {at_risk}.{_caveat(rows)}",
+        [_ranges(name, colour, own, [name], size) for name, colour, own in positions],
+        {
+            "xaxis": marks.names_axis("", [name for name, _, _ in positions]),
+            "yaxis": axis(f"Cash flow ({unit})"),
+            "showlegend": False,
+        },
+    )
+
+
 def _coming_months(rows: pl.DataFrame) -> Chart:
-    unit, size = _money_unit(rows["p10_cash_flow"], rows["currency"][0])
-    traces = []
-    for name, colour, own in _positions(rows):
-        p90, p50, p10 = (own[f"p{chance}_cash_flow"] / size for chance in (90, 50, 10))
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "name": name,
-                "offsetgroup": name,
-                "x": [f"{start:%b %Y}" for start in own["period_start"]],
-                "y": marks.numbers(p50),
-                "error_y": {
-                    "array": marks.numbers(p10 - p50),
-                    "arrayminus": marks.numbers(p50 - p90),
-                    "symmetric": False,
-                    "width": 3,
-                },
-                "marker": {"color": colour, "size": 7},
-                **marks.tooltips(
-                    (f"{name}, {start:%B %Y}" for start in own["period_start"]),
-                    (f"P50 {value:,.2f} {unit}" for value in p50),
-                    (f"P90 {low:,.2f} to P10 {up:,.2f}" for low, up in zip(p90, p10, strict=True)),
-                ),
-            }
-        )
+    unit, size = marks.money_scale(rows["p10_cash_flow"], rows["currency"][0])
+    traces = [
+        _ranges(name, colour, own, [f"{start:%b %Y}" for start in own["period_start"]], size)
+        | {"offsetgroup": name}
+        for name, colour, own in _positions(rows)
+    ]
     return Chart(
         "Cash flow in the coming months",
-        "Each month's P50, with a bar from the P90 to the P10. One month in ten falls below its "
-        f"bar.{_caveat(rows)}",
+        "Each month's expected cash flow, with a bar from the P90 to the P10. One month in ten "
+        "falls below its bar. The months' risks do not add up to that of the whole period."
+        + _caveat(rows),
         traces,
         {
             "xaxis": axis("Month", type="category"),
@@ -119,7 +148,13 @@ def _split(rows: pl.DataFrame) -> Chart:
         "Shares of the variance over all the months: the monthly price, the monthly energy, and "
         f"the hours in which it comes. A source that offsets the rest is negative.{_caveat(rows)}",
         [
-            _bars(name, colour, own["source"].to_list(), 100 * own["risk_share"], "%")
+            _bars(
+                name,
+                colour,
+                own["source"].to_list(),
+                100 * own["risk_share"],
+                (f"{share:.0%} of the variance" for share in own["risk_share"]),
+            )
             for name, colour, own in _positions(rows)
         ],
         {
@@ -131,28 +166,76 @@ def _split(rows: pl.DataFrame) -> Chart:
 
 
 def _orders(rows: pl.DataFrame) -> Chart:
-    sizes, texts = [], []
-    for row in rows.to_dicts():
-        size, unit = (row["mw"], "MW") if row["mw"] else (row["contracts"], "contracts")
-        sizes.append(abs(size) if row["side"] == "sell" else -abs(size))
-        price = f"{row['price']:,.2f}{'' if row['is_quoted'] else '*'}"
-        texts.append(f"{row['side']} {abs(size):,g} {unit}<br>at {price}")
-    caption = "The trades that do most for the worst tenth of futures, on top of the book."
+    names_market = rows["underlying"].n_unique() > 1
+    lines = [_order(row, names_market) for row in rows.to_dicts()]
+    ticks = [", ".join(order) for order in lines]
+    texts = ["<br>".join(marks.labels(order)) for order in lines]
+    orders = rows.with_columns(
+        tick=pl.Series(marks.labels(ticks)),
+        text=pl.Series(texts),
+        size=pl.coalesce("mw", "contracts").abs(),
+    )
+    caption = "The trades that do most for the worst tenth of futures, on top of the book. They "
+    caption += "were chosen as a set, and their periods may overlap."
     if not rows["is_quoted"].all():
         caption += " A price marked * comes from the simulation, and nobody has offered it."
-    names = [label(name) for name in rows["product_id"]]
-    bars = _bars("Orders", GREEN, names, pl.Series(sizes, dtype=pl.Float64), "")
+    traces = [
+        {
+            "type": "bar",
+            "name": side.capitalize(),
+            "x": own["tick"].to_list(),
+            "y": marks.numbers(own["size"]),
+            "marker": {"color": colour, "pattern": {"shape": pattern, "fillmode": "overlay"}},
+            **marks.tooltips(own["text"]),
+        }
+        for side, colour, pattern in [("sell", GREEN, ""), ("buy", ORANGE, "/")]
+        if len(own := orders.filter(side=side))
+    ]
     unit = "MW, or index contracts" if rows["mw"].has_nulls() else "MW"
     return Chart(
         "The orders",
-        caption,
-        [bars | {"text": texts, "hovertemplate": "%{x}: %{text}<extra></extra>"}],
-        {"xaxis": axis("Product", type="category"), "yaxis": axis(f"Sold ({unit})")},
+        caption + _caveat(rows),
+        traces,
+        {
+            "xaxis": marks.names_axis("Order", ticks) | {"ticktext": texts},
+            "yaxis": axis(f"Size ({unit})"),
+            "barmode": "overlay",
+            "showlegend": True,
+        },
+    )
+
+
+def _order(order: Row, names_market: bool) -> list[str]:
+    """Its product, its side and size, and its price."""
+    size, price = f"{abs(order['mw'] or 0):,g} MW", price_per_mwh(order["price"], order["currency"])
+    if order["mw"] is None:
+        size, price = (
+            f"{abs(order['contracts']):,g} contracts",
+            f"an index of {order['price']:,.2f}",
+        )
+    star = "" if order["is_quoted"] else "*"
+    return [_product(order, names_market), f"{order['side']} {size}", f"at {price}{star}"]
+
+
+def _product(order: Row, names_market: bool) -> str:
+    """Such as Q1 2027 baseload."""
+    first, last = order["period_start"], order["period_end"]
+    when = f"{first:%b %Y}"
+    months = 12 * (last.year - first.year) + last.month - first.month + 1
+    if months == 3 and first.month % 3 == 1:
+        when = f"Q{first.month // 3 + 1} {first.year}"
+    elif months == 12 and first.month == 1:
+        when = str(first.year)
+    elif months > 1:
+        when += f" to {last:%b %Y}"
+    return (
+        f"{when} {order['profile'].replace('_', ' ')}" + f" ({order['underlying']})" * names_market
     )
 
 
 def _settled(rows: pl.DataFrame) -> Chart:
-    unit, size = _money_unit(pl.concat([rows["spot"], rows["contracts"]]), rows["currency"][0])
+    currency = rows["currency"][0]
+    unit, size = marks.money_scale(pl.concat([rows["spot"], rows["contracts"]]), currency)
     months = [f"{start:%b %Y}" for start in rows["month_start"]]
     caption = "A month's revenue is its spot sales plus what the contracts paid or cost."
     if rows["is_running"][-1]:
@@ -164,7 +247,7 @@ def _settled(rows: pl.DataFrame) -> Chart:
         "What has been settled",
         caption,
         [
-            _bars(name, colour, months, rows[part] / size, unit)
+            _bars(name, colour, months, rows[part] / size, marks.amounts(rows[part], currency))
             for name, colour, part in parts
             if rows[part].count()
         ],
@@ -174,24 +257,33 @@ def _settled(rows: pl.DataFrame) -> Chart:
             "barmode": "relative",
             "showlegend": True,
         },
+        is_wide=len(months) > marks.FEW_NAMES,
     )
 
 
 def _stress(rows: pl.DataFrame) -> Chart:
-    unit, size = _money_unit(rows["cash_flow"], rows["currency"][0])
-    cases = rows.filter(position="book")
-    names, first = [label(name) for name in cases["stress_id"]], cases.row(0, named=True)
-    legend = "; ".join(map(": ".join, cases.select("stress_id", "description").rows()))
+    first = rows.row(0, named=True)
+    unit, size = marks.money_scale(rows["cash_flow"], first["currency"])
+    cases = rows.select("stress_id", "description").unique(maintain_order=True)
+    legend = "; ".join(f"{name} is {description}" for name, description in cases.rows())
+    start, end = (f"{day.day} {day:%B %Y}" for day in (first["as_of"], first["last_day"]))
     return Chart(
         "The stress cases",
-        f"Cash flow from {first['as_of']} to {first['last_day']}. {legend}.",
+        f"The cash flow still to come, from {start} to {end}, without what is settled. The case "
+        f"{legend}.",
         [
-            _bars(name, colour, names, own["cash_flow"] / size, unit)
+            _bars(
+                name,
+                colour,
+                marks.labels(own["stress_id"]),
+                own["cash_flow"] / size,
+                marks.amounts(own["cash_flow"], first["currency"]),
+            )
             for name, colour, own in _positions(rows)
         ],
         {
-            "xaxis": axis("Case", type="category"),
-            "yaxis": axis(f"Cash flow ({unit})"),
+            "xaxis": marks.names_axis("Case", cases["stress_id"].to_list()),
+            "yaxis": axis(f"Still to come ({unit})"),
             "showlegend": True,
         },
     )

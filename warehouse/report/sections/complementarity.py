@@ -7,9 +7,11 @@ import polars as pl
 from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Section, Spec
 from warehouse.report.style import COLOURS, axis
+from warehouse.wording import subject_label
 
 _TIMESCALES = ["hour", "day", "week", "month", "year"]
 _METHODS = {"pearson": "Pearson (values)", "spearman": "Spearman (ranks)"}
+_SCALES = {"kappa": "Kappa (0 to 1)", "correlation": "Correlation (-1 to 1)"}
 _MOST_GROUPS = 3
 _MOST_PAIRS = 6
 
@@ -34,7 +36,8 @@ def _charts(results: Results) -> Iterator[Chart]:
         of = "" if group == "default" else f": {group}"
         own = pairs.filter(pl.col("group_id") == group)
         members = pl.concat([own["first_id"], own["second_id"]]).unique(maintain_order=True)
-        named = f" The sources are {', '.join(members)}." if 0 < len(members) <= _MOST_PAIRS else ""
+        listed = ", ".join(map(subject_label, members))
+        named = f" The sources are {listed}." if 0 < len(members) <= _MOST_PAIRS else ""
         yield _kappa(rows, of, named + which)
         if len(own):
             yield _correlations(own, of)
@@ -43,8 +46,12 @@ def _charts(results: Results) -> Iterator[Chart]:
             yield _ternary(shares, of)
 
 
-def _pair_name(rows: pl.DataFrame, between: str = " and ") -> str:
-    return between.join(marks.shortened(rows[column][0]) for column in ("first_id", "second_id"))
+def _members(pair: pl.DataFrame) -> list[str]:
+    return [subject_label(pair[column][0]) for column in ("first_id", "second_id")]
+
+
+def _pair_name(pair: pl.DataFrame) -> str:
+    return " and ".join(marks.labels(_members(pair)))
 
 
 def _dots(rows: pl.DataFrame, column: str, name: str, place: int) -> Spec:
@@ -58,7 +65,7 @@ def _dots(rows: pl.DataFrame, column: str, name: str, place: int) -> Spec:
         "marker": {"color": COLOURS[place], "symbol": marks.SYMBOLS[place], "size": 9},
         **marks.tooltips(
             (f"{name}, by {timescale}" for timescale in rows["timescale"]),
-            marks.with_intervals(rows, column, "{:.2f}"),
+            (f"{_SCALES[column]}: {text}" for text in marks.with_intervals(rows, column, "{:.2f}")),
         ),
     }
 
@@ -127,7 +134,10 @@ def _ternary(rows: pl.DataFrame, of: str) -> Chart:
     ]
     corners = {
         f"{corner}axis": {
-            "title": {"text": _pair_name(pair, " and " if corner == "a" else " and<br>")},
+            "title": {
+                "text": " and<br>".join(map(marks.shortened, _members(pair))),
+                "font": {"size": 11},
+            },
             "tickformat": ".0%",
             "tickfont": {"size": 10},
             "gridcolor": "#E5E7EB",
@@ -141,8 +151,8 @@ def _ternary(rows: pl.DataFrame, of: str) -> Chart:
         traces,
         {
             "ternary": {"sum": 1, **corners},
-            "margin": {"l": 60, "r": 60, "t": 45, "b": 65},
-            "legend": {"title": {"text": "Timescale"}, "x": 1, "xanchor": "right", "y": 1},
+            "margin": {"l": 70, "r": 70, "t": 60, "b": 75},
+            "height": 400,
             "showlegend": True,
         },
     )

@@ -7,6 +7,7 @@ import polars as pl
 from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Spec
 from warehouse.report.style import BLUE, ORANGE, axis
+from warehouse.wording import subject_label
 
 # Each subject's headline credit, and the marginal one that goes with it.
 _CREDITS = """
@@ -30,7 +31,7 @@ _BASES = {
 }
 _MOST_RESOURCES = 10
 _CLEARLY_OVER = 1.01
-_CREDIT_AXIS = axis("Capacity credit (% of capacity)", tickformat=marks.PERCENT, rangemode="tozero")
+_AXES = {"elcc": "ELCC", "displaced_thermal": "Thermal capacity displaced"}
 
 
 def credit_charts(results: Results) -> Iterator[Chart]:
@@ -42,7 +43,7 @@ def credit_charts(results: Results) -> Iterator[Chart]:
         "FROM results.credit_by_penetration WHERE scenario = $scenario ORDER BY penetration"
     )
     if len(curves):
-        yield _by_penetration(curves)
+        yield _by_penetration(curves, credits.filter(subject_id="wind", basis="last_in"))
     if len(assets := credits.filter("is_asset")):
         yield _by_asset(assets)
 
@@ -62,7 +63,10 @@ def _by_resource(rows: pl.DataFrame, has_regions: bool) -> Chart:
         "What each resource is worth as firm capacity",
         "Credits of the parts need not add up to that of the whole." + which,
         rows,
-        marks.names_axis("Resource or portfolio", [name for name in by_share if name in shown]),
+        marks.names_axis(
+            "Resource or portfolio",
+            [subject_label(name, capital=True) for name in by_share if name in shown],
+        ),
     )
 
 
@@ -74,7 +78,7 @@ def _by_asset(rows: pl.DataFrame) -> Chart:
         "What each site is worth as firm capacity",
         "Sites that are not built have only a marginal credit." + which,
         rows,
-        marks.names_axis("Asset", shown),
+        marks.names_axis("Asset", [subject_label(name, capital=True) for name in shown]),
         is_wide=len(shown) > marks.FEW_NAMES,
     )
 
@@ -82,7 +86,7 @@ def _by_asset(rows: pl.DataFrame) -> Chart:
 def _credits(
     title: str, remark: str, rows: pl.DataFrame, names: Spec, is_wide: bool = False
 ) -> Chart:
-    is_shown = [name in names["categoryarray"] for name in marks.labels(rows["subject_id"])]
+    is_shown = [name in names["categoryarray"] for name in marks.subjects(rows["subject_id"])]
     by_basis = rows.filter(is_shown).sort("basis", maintain_order=True).partition_by("basis")
     return Chart(
         title,
@@ -91,13 +95,17 @@ def _credits(
         [_dots(part) for part in by_basis],
         {
             "xaxis": names,
-            "yaxis": _CREDIT_AXIS,
+            "yaxis": _share_axis(f"{_AXES[rows['measure'][0]]} (% of capacity)"),
             "showlegend": True,
             "scattermode": "group" if rows["subject_id"].is_duplicated().any() else "overlay",
             "scattergap": 0.6,
         },
         is_wide,
     )
+
+
+def _share_axis(title: str) -> Spec:
+    return axis(title, tickformat=marks.PERCENT, rangemode="tozero")
 
 
 def _dots(rows: pl.DataFrame) -> Spec:
@@ -107,19 +115,19 @@ def _dots(rows: pl.DataFrame) -> Spec:
         "type": "scatter",
         "mode": "markers",
         "name": name,
-        "x": marks.labels(rows["subject_id"]),
+        "x": marks.subjects(rows["subject_id"]),
         "y": marks.numbers(rows["credit_share"]),
         "error_y": marks.error_bars(rows, "credit_share"),
         "marker": {"color": colour, "symbol": symbol, "size": 9},
         **marks.tooltips(
-            marks.labels(rows["subject_id"]),
+            marks.subjects(rows["subject_id"]),
             marks.with_intervals(rows, "credit_share", "{:.1%}"),
             (f"{credit:,.1f} MW firm from {capacity:,.1f} MW" for credit, capacity in sizes),
         ),
     }
 
 
-def _by_penetration(rows: pl.DataFrame) -> Chart:
+def _by_penetration(rows: pl.DataFrame, wind: pl.DataFrame) -> Chart:
     styles = {
         True: ("With hydro", BLUE, "solid", "circle"),
         False: ("Without hydro", ORANGE, "dash", "square-open"),
@@ -137,7 +145,7 @@ def _by_penetration(rows: pl.DataFrame) -> Chart:
             "line": {"color": colour, "dash": dash},
             "marker": {"symbol": symbol, "size": 8},
             "hovertemplate": "%{x:.0%} of demand: %{y:.1%}<br>"
-            "%{customdata[0]:,.0f} MW firm from %{customdata[1]:,.0f} MW",
+            "%{customdata[1]:,.0f} MW of wind replace<br>%{customdata[0]:,.0f} MW of generic plant",
         }
         for with_hydro, (name, colour, dash, symbol) in styles.items()
         if len(curve := rows.filter(with_hydro=with_hydro))
@@ -147,15 +155,20 @@ def _by_penetration(rows: pl.DataFrame) -> Chart:
         if len(traces) > 1
         else ""
     )
+    quoted = "".join(
+        f" of {credit_mw:,.0f} MW ({share:.1%})"
+        for credit_mw, share in wind["credit_mw", "credit_share"].rows()
+    )
     return Chart(
-        "Wind's credit as its share of demand grows, by the exact method",
-        "The thermal capacity that the built wind displaces, when it is scaled to supply each "
-        "share of demand, with any hydro on the paper's fixed schedule. This measure can differ "
-        "from ELCC." + gap,
+        "A textbook comparison: the generic thermal plant that more wind would replace",
+        f"This is another measure than wind's credit{quoted} above, and need not pass through it. "
+        "It puts identical generic units in place of the study's fleet, scales the built wind to "
+        "each share of demand, and keeps any hydro on a fixed schedule. Read it for how fast "
+        "wind's worth falls as it grows." + gap,
         traces,
         {
             "xaxis": axis("Wind energy (% of demand)", tickformat=marks.PERCENT),
-            "yaxis": _CREDIT_AXIS,
+            "yaxis": _share_axis("Generic thermal plant replaced (% of wind capacity)"),
             "showlegend": True,
         },
     )

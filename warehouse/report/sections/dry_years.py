@@ -7,6 +7,7 @@ import polars as pl
 from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Section, Spec
 from warehouse.report.style import COLOURS, GREY, axis, label
+from warehouse.wording import subject_label
 
 _MOST_SUBJECTS = 4
 _MOST_PERIODS = 4
@@ -51,8 +52,9 @@ def _firm_energy(rows: pl.DataFrame, which: str) -> Chart:
     if rows["best_is_beyond_range"].any():
         which = " The optimum lies in the grey, and is no advice." + which
     return Chart(
-        f"Firm energy with {subject} in place of hydro (annual energy only)",
-        f"A year falls short of the firm energy with a chance of {probability * 100:g}%. Every mix "
+        f"Firm energy with {subject_label(subject)} in place of hydro (annual energy only)",
+        f"A year falls short of the firm energy with a chance of {probability * 100:g}% (1 in "
+        f"{1 / probability:.3g}). Every mix "
         "on a curve has the same mean energy, and a higher point has a steadier yearly total; it "
         "may still lose load in more hours. The star marks the best share up to 30%, where the "
         "method's range ends, and any coloured band is the 95% interval." + which,
@@ -63,7 +65,8 @@ def _firm_energy(rows: pl.DataFrame, which: str) -> Chart:
         ],
         {
             "xaxis": axis(
-                f"Share of {marks.shortened(subject)} (% of mean energy)", tickformat=marks.PERCENT
+                f"Share of {label(subject_label(subject))} (% of mean energy)",
+                tickformat=marks.PERCENT,
             ),
             "yaxis": axis(f"Firm energy ({unit} a year)", tickformat=",~f"),
             "showlegend": True,
@@ -82,7 +85,7 @@ def _curve(rows: pl.DataFrame, place: int, unit: str) -> list[Spec]:
         "y": marks.numbers(rows["firm_energy_mwh"]),
         "line": {"color": colour, "dash": marks.DASHES[place]},
         **marks.tooltips(
-            (f"At {share:.0%}" for share in rows["added_share"]),
+            (f"At a share of {share:.0%}" for share in rows["added_share"]),
             marks.with_intervals(rows, "firm_energy_mwh", "{:,.1f} " + unit),
         ),
     }

@@ -6,8 +6,9 @@ import polars as pl
 
 from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Section
-from warehouse.report.sections.lead import in_words, lead_subject
+from warehouse.report.sections.lead import lead_subject
 from warehouse.report.style import ORANGE, SKY, axis
+from warehouse.wording import subject_label
 
 _MOST_DROUGHTS = 10
 _OF_SUBJECT = "WHERE scenario = $scenario AND subject_id = $subject"
@@ -38,7 +39,7 @@ def _scale(rows: pl.DataFrame, column: str) -> tuple[str, str, float]:
     """The column to draw, its unit and its divisor. What is not built is drawn for each MW."""
     if rows[column].abs().sum():
         return column, *marks.energy_unit(rows[column])
-    return f"{column}_per_mw", "MWh/MW", 1
+    return f"{column}_per_mw", "MWh per MW", 1
 
 
 def _annual_energy(subject: str, years: pl.DataFrame, levels: pl.DataFrame) -> Chart:
@@ -69,7 +70,7 @@ def _annual_energy(subject: str, years: pl.DataFrame, levels: pl.DataFrame) -> C
     if levels["extra_uncertainty"].sum():
         caption += " The lines include the study's measurement and model uncertainty."
     return Chart(
-        f"Annual energy of {in_words(subject)}",
+        f"Annual energy of {subject_label(subject)}",
         caption,
         [bars, *lines],
         {
@@ -95,17 +96,19 @@ def _droughts(subject: str, rows: pl.DataFrame) -> Chart:
         "y": starts,
         "x": marks.numbers(rows[column] / divisor),
         "text": lengths,
+        "textangle": 0,
         "customdata": marks.numbers(rows["return_period_years"]),
         "marker": {"color": ORANGE},
         "hovertemplate": f"%{{x:,.1f}} {unit} at most, in %{{text}}<br>"
         "About once in %{customdata:.1f} years<extra></extra>",
     }
     return Chart(
-        f"The worst droughts of {in_words(subject)}",
+        f"The worst droughts of {subject_label(subject)}",
         f"In a drought, mean output over {rows['window_hours'][0]} hours stays below "
         f"{rows['threshold_pu'][0]:.1%} of capacity. A bar is the store that would have held "
         "output at that level, marked with the drought's length. They are ranked by the net energy "
-        f"missing over their whole length, in {rows['record_years'][0]:.1f} years of record.",
+        f"missing over their whole length, in {rows['record_years'][0]:.1f} years of record, "
+        "so the longest need not come first.",
         [bars],
         {
             "xaxis": axis(f"Peak deficit ({unit})", tickformat=",~f"),

@@ -6,9 +6,10 @@ import polars as pl
 
 from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Section, Spec
-from warehouse.report.revenue_terms import money_unit
+from warehouse.report.sections.borrowed import own_or_borrowed
 from warehouse.report.state import Row
-from warehouse.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, axis, label
+from warehouse.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, axis
+from warehouse.wording import money
 
 _CANDIDATES = """
     FROM results.expansion WHERE scenario = $scenario
@@ -33,6 +34,10 @@ _DEAREST_SHOWN = 10
 
 
 def _charts(results: Results) -> Iterator[Chart]:
+    return own_or_borrowed(results, "expansion", _plan_charts)
+
+
+def _plan_charts(results: Results) -> Iterator[Chart]:
     candidates = results.frame(_CANDIDATES)
     for plan in results.frame("FROM results.expansion_plan WHERE scenario = $scenario").to_dicts():
         if len(built := candidates.filter(pl.col("built_mw") > 0)):
@@ -42,11 +47,6 @@ def _charts(results: Results) -> Iterator[Chart]:
         curve = results.frame(_CURVE)
         if len(curve) > 1 and curve["cost_per_year"].abs().sum():
             yield _curve(curve, plan)
-
-
-def _money(amount: float, currency: str) -> str:
-    unit, size = money_unit(abs(amount), currency)
-    return f"{amount / size:,.1f} {unit}"
 
 
 def _mix(built: pl.DataFrame, plan: Row) -> Chart:
@@ -61,14 +61,14 @@ def _mix(built: pl.DataFrame, plan: Row) -> Chart:
         | marks.tooltips(
             marks.labels(rows["candidate_id"]),
             (f"{size_mw:,.1f} MW" for size_mw in rows["built_mw"]),
-            marks.labels(f"{_money(cost, currency)} a year" for cost in rows["cost_per_year"]),
+            marks.labels(f"{money(cost, currency)} a year" for cost in rows["cost_per_year"]),
         )
         for index, kind in enumerate(_KINDS)
         if len(rows := shown.filter(kind=kind))
     ]
     return Chart(
         f"{title}, at assumed costs",
-        f"What it adds to the system, for {_money(plan['cost_per_year'], currency)} a year. "
+        f"What it adds to the system, for {money(plan['cost_per_year'], currency)} a year. "
         + f"The {len(shown)} largest of {len(built)} are shown. " * (len(shown) < len(built))
         + _ASSUMED,
         traces,
@@ -82,7 +82,7 @@ def _firm_costs(candidates: pl.DataFrame, currency: str) -> Chart:
     ranked = candidates.drop_nulls("cost_per_firm_mw_year").sort(cost, "candidate_id")
     ceiling = _DEAREST_SHOWN * cost.filter(cost > 0).min().fill_null(0)
     shown = ranked.filter(is_built | (cost <= ceiling)).head(marks.MOST_NAMES)
-    unit, size = money_unit(max(shown["cost_per_firm_mw_year"].abs()), currency)
+    unit, size = marks.money_scale(shown["cost_per_firm_mw_year"], currency)
     parts = [("In the mix", BLUE, "", is_built), ("Not built", GREY, "/", ~is_built)]
     traces = [
         _bars(rows, rows["cost_per_firm_mw_year"] / size, name, colour, pattern)
@@ -100,7 +100,7 @@ def _firm_costs(candidates: pl.DataFrame, currency: str) -> Chart:
         + f"Left out as far dearer, or of no help: {hidden} of {len(candidates)}. " * bool(hidden)
         + _ASSUMED,
         traces,
-        _layout(shown, axis(f"{label(unit)} per firm MW a year", tickformat=",~f")),
+        _layout(shown, axis(f"Cost ({unit} per firm MW a year)", tickformat=",~f")),
         len(shown) > marks.FEW_NAMES,
     )
 
@@ -108,11 +108,11 @@ def _firm_costs(candidates: pl.DataFrame, currency: str) -> Chart:
 def _reason(row: Row) -> str:
     currency, cut = row["currency"], row["cost_cut_to_enter_per_mw_year"]
     lines = [
-        f"{_money(row['cost_per_firm_mw_year'], currency)} per firm MW a year",
+        f"{money(row['cost_per_firm_mw_year'], currency)} per firm MW a year",
         f"Its next MW is {row['firm_share']:.1%} firm",
     ]
     if cut:
-        lines.append(f"It enters if {_money(cut, currency)} per MW a year cheaper")
+        lines.append(f"It enters if {money(cut, currency)} per MW a year cheaper")
     if row["is_at_limit"]:
         lines.append("At its limit")
     return "<br>".join(marks.labels(lines))
@@ -135,7 +135,7 @@ def _layout(rows: pl.DataFrame, y_axis: Spec) -> Spec:
 
 def _curve(curve: pl.DataFrame, plan: Row) -> Chart:
     currency, index = plan["currency"], _STANDARDS[curve["standard_metric"][0]]
-    unit, size = money_unit(max(curve["cost_per_year"].abs()), currency)
+    unit, size = marks.money_scale(curve["cost_per_year"], currency)
 
     def points(rows: pl.DataFrame) -> Spec:
         return {
@@ -144,7 +144,7 @@ def _curve(curve: pl.DataFrame, plan: Row) -> Chart:
             "y": marks.numbers(rows["cost_per_year"] / size),
             **marks.tooltips(
                 (f"{value:,g} {index}" for value in rows["standard_value"]),
-                marks.labels(f"{_money(cost, currency)} a year" for cost in rows["cost_per_year"]),
+                marks.labels(f"{money(cost, currency)} a year" for cost in rows["cost_per_year"]),
             ),
         }
 
@@ -160,7 +160,7 @@ def _curve(curve: pl.DataFrame, plan: Row) -> Chart:
         traces,
         {
             "xaxis": axis(f"Standard ({index}); tighter to the left", rangemode="tozero"),
-            "yaxis": axis(f"Cost ({label(unit)} a year)", rangemode="tozero"),
+            "yaxis": axis(f"Cost ({unit} a year)", rangemode="tozero"),
             "showlegend": True,
         },
     )

@@ -8,9 +8,9 @@ from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Spec
 from warehouse.report.places import place_chart
 from warehouse.report.revenue_terms import RevenueTerms
-from warehouse.report.sections.lead import in_words
 from warehouse.report.sections.strategies import by_strategy
 from warehouse.report.style import COLOURS, GREY, LAYOUT, axis
+from warehouse.wording import subject_label
 
 _MOST_FACTORS = 4
 
@@ -48,14 +48,19 @@ def factor_charts(results: Results, subject: str, assets: list[str], which: str)
         )
     if len(rows := shares.filter(pl.col("subject_id") == subject)):
         named = pl.concat(
-            part.with_columns(name=pl.lit(style.tick)) for style, part in by_strategy(rows)
+            part.with_columns(name=pl.lit(style.name)) for style, part in by_strategy(rows)
         )
         chart = Chart(
-            f"What drives the risk that each strategy leaves in {in_words(subject)}",
+            f"What drives the risk that each strategy leaves in {subject_label(subject)}",
             "Each bar splits the variance of daily revenue that is left, however small that is. "
             "A good hedge leaves little of the common factors. Factor contracts are hypothetical.",
             _stacks(named),
-            {"xaxis": axis("Strategy", type="category"), **_STACKED},
+            {
+                "xaxis": marks.names_axis(
+                    "Strategy", named["name"].unique(maintain_order=True).to_list()
+                ),
+                **_STACKED,
+            },
         )
         yield RevenueTerms.of(results).flagged(chart)
 
@@ -74,10 +79,10 @@ def loading_charts(results: Results) -> Iterator[Chart]:
             results,
             dict(rows["asset_id", "loading"].rows()),
             title=f"Where factor {number} acts",
-            caption=f"It explains {rows['explained_share'][0]:.0%} of the daily variance in the "
-            "logits of the hedging assets' output; other sites show as None. A larger mark moves "
-            "more with it, and marks of opposite signs offset each other.",
-            measure="Loading (logit)",
+            caption=f"It explains {rows['explained_share'][0]:.0%} of the daily variance of the "
+            "hedging assets' output, as the model scales it; other sites show as None. A larger "
+            "mark moves more with it, and marks of opposite signs offset each other.",
+            measure="Sensitivity (no unit)",
             number_format=".2f",
         )
         if chart:
@@ -91,7 +96,7 @@ def _stacks(rows: pl.DataFrame) -> list[Spec]:
             "name": (name := part["part"][0]),
             "x": part["name"].to_list(),
             "y": marks.numbers(part["risk_share"]),
-            "hovertext": part["name"].str.replace("<br>", " ").to_list(),
+            "hovertext": part["name"].to_list(),
             "marker": {
                 "color": GREY if name == "No common factor" else COLOURS[place],
                 "pattern": {
@@ -100,7 +105,8 @@ def _stacks(rows: pl.DataFrame) -> list[Spec]:
                     "solidity": 0.12,
                 },
             },
-            "hovertemplate": "%{hovertext}: %{y:.1%}",
+            "hovertemplate": "%{hovertext}<br>%{fullData.name}: %{y:.1%} of the variance"
+            "<extra></extra>",
         }
         for place, part in enumerate(rows.partition_by("part"))
     ]

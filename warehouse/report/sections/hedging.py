@@ -1,6 +1,6 @@
 """Revenue risk, and how much of it each strategy removes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import polars as pl
 
@@ -8,9 +8,10 @@ from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Section, Spec
 from warehouse.report.revenue_terms import RevenueTerms
 from warehouse.report.sections.factors import factor_charts, loading_charts
-from warehouse.report.sections.lead import in_words, lead_subject
+from warehouse.report.sections.lead import lead_subject
 from warehouse.report.sections.strategies import STRATEGIES, by_strategy
-from warehouse.report.style import BLUE, GREEN, ORANGE, SKY, axis
+from warehouse.report.style import BLUE, GREEN, ORANGE, SKY, axis, label
+from warehouse.wording import currency_sign, subject_label
 
 _MEANS = """
     SELECT subject_id, strategy, technology,
@@ -46,8 +47,26 @@ def _charts(results: Results) -> Iterator[Chart]:
     yield from loading_charts(results)
 
 
+def _unit(terms: RevenueTerms) -> str:
+    return f"{label(currency_sign(terms.unit)) or 'money'} per MW"
+
+
+def _per_mw(values: Iterable[float | None], terms: RevenueTerms) -> list[str]:
+    if terms.unit == "MWh":
+        return ["no figure" if one is None else f"{one:,.1f} MWh per MW" for one in values]
+    return [f"{amount} per MW" for amount in marks.amounts(values, terms.unit)]
+
+
+def _risks(months: pl.DataFrame, terms: RevenueTerms) -> Iterator[str]:
+    ends = (_per_mw(months[f"revenue_sd_per_mw{end}"], terms) for end in ("", "_low", "_high"))
+    for risk, low, high, has_interval in zip(
+        *ends, months["revenue_sd_per_mw_low"].is_not_null(), strict=True
+    ):
+        yield risk + f"<br>95% interval {low.removesuffix(' per MW')} to {high}" * has_interval
+
+
 def _risk_axis(terms: RevenueTerms) -> Spec:
-    return axis(f"Monthly risk ({terms.unit}/MW)", rangemode="tozero", tickformat=",~f")
+    return axis(f"Monthly risk ({_unit(terms)})", rangemode="tozero", tickformat=",~f")
 
 
 def _risk_and_yield(rows: pl.DataFrame, subject: str, terms: RevenueTerms) -> Chart:
@@ -57,7 +76,7 @@ def _risk_and_yield(rows: pl.DataFrame, subject: str, terms: RevenueTerms) -> Ch
         ("Solar sites", rows.filter(technology="solar"), ORANGE, "square", 8),
         ("Hydro plants", rows.filter(technology="hydro"), SKY, "triangle-up", 8),
         (
-            "As built" if subject == "as_built" else marks.shortened(subject),
+            label(subject_label(subject, capital=True)),
             mixes.filter(pl.col("subject_id") == subject),
             "black",
             "diamond",
@@ -72,9 +91,13 @@ def _risk_and_yield(rows: pl.DataFrame, subject: str, terms: RevenueTerms) -> Ch
             "name": name,
             "x": marks.numbers(points["sd_per_mw"]),
             "y": marks.numbers(points["mean_per_mw"]),
-            "hovertext": marks.labels(points["subject_id"]),
+            "ids": marks.labels(points["subject_id"]),
             "marker": {"color": colour, "symbol": symbol, "size": size, "opacity": 0.8},
-            "hovertemplate": "%{hovertext}<br>Mean %{y:,.1f}, risk %{x:,.1f}<extra></extra>",
+            **marks.tooltips(
+                marks.subjects(points["subject_id"]) if points["technology"][0] else [name],
+                (f"Mean {mean} a month" for mean in _per_mw(points["mean_per_mw"], terms)),
+                (f"Risk {risk}" for risk in _per_mw(points["sd_per_mw"], terms)),
+            ),
         }
         for name, points, colour, symbol, size in kinds
         if len(points)
@@ -86,7 +109,7 @@ def _risk_and_yield(rows: pl.DataFrame, subject: str, terms: RevenueTerms) -> Ch
         traces,
         {
             "xaxis": _risk_axis(terms),
-            "yaxis": axis(f"Monthly {terms.measure} ({terms.unit}/MW)", tickformat=",~f"),
+            "yaxis": axis(f"Monthly {terms.measure} ({_unit(terms)})", tickformat=",~f"),
             "showlegend": True,
         },
     )
@@ -104,13 +127,13 @@ def _by_month(rows: pl.DataFrame, subject: str, terms: RevenueTerms) -> Chart:
             "line": {"width": 1.5},
             **marks.tooltips(
                 (f"{style.name}, {month:%B %Y}" for month in months["delivery_month"]),
-                marks.with_intervals(months, "revenue_sd_per_mw", "{:,.1f}"),
+                _risks(months, terms),
             ),
         }
         for style, months in by_strategy(rows)
     ]
     return Chart(
-        f"Revenue risk of {in_words(subject)} under each strategy",
+        f"Revenue risk of {subject_label(subject)} under each strategy",
         f"{terms.risk}. Contracts are held beside the assets. The diversified mix is held "
         "instead: it is the calmest mix of the hedging assets (wind, by default) that meets the "
         "study's limits and floor on yield, so it can be the riskier. The factor contracts are "
@@ -133,9 +156,11 @@ def _by_asset(rows: pl.DataFrame, shown: list[str], which: str, terms: RevenueTe
             "name": style.name,
             "x": marks.labels(assets["subject_id"]),
             "y": marks.numbers(assets["sd_per_mw"]),
-            "hovertext": marks.labels(assets["subject_id"]),
             "marker": style.marker,
-            "hovertemplate": "%{hovertext}: %{y:,.1f}",
+            **marks.tooltips(
+                marks.labels(assets["subject_id"]),
+                (f"{style.name}: {risk}" for risk in _per_mw(assets["sd_per_mw"], terms)),
+            ),
         }
         for style, assets in by_strategy(rows)
     ]
@@ -156,7 +181,7 @@ def _backtest(rows: pl.DataFrame, subject: str) -> Chart:
         "name": "Forecast",
         "y": marks.numbers(rows["forecast_risk_reduction"]),
         "marker": {"color": ORANGE, "symbol": "diamond", "size": 10},
-        "hovertemplate": "%{x}: %{y:.1%}",
+        "hovertemplate": "%{x}<br>Forecast to remove %{y:.1%}<extra></extra>",
     }
     achieved: Spec = {
         "name": "Achieved",
@@ -166,7 +191,7 @@ def _backtest(rows: pl.DataFrame, subject: str) -> Chart:
         **marks.tooltips(names, marks.with_intervals(rows, "risk_reduction", "{:.1%}")),
     }
     return Chart(
-        f"Would hedging {in_words(subject)} have worked in the past?",
+        f"Would hedging {subject_label(subject)} have worked in the past?",
         f"Each strategy was set from earlier data alone, then tried on the months from "
         f"{min(rows['first_month']):%B %Y} to {max(rows['last_month']):%B %Y}. Below 0, it added "
         "risk. Any whiskers are 95% intervals.",
@@ -175,7 +200,7 @@ def _backtest(rows: pl.DataFrame, subject: str) -> Chart:
             for trace in (forecast, achieved)
         ],
         {
-            "xaxis": axis("Strategy", type="category"),
+            "xaxis": marks.names_axis("Strategy", names),
             "yaxis": axis(
                 "Risk removed (% of unhedged)", tickformat=marks.PERCENT, rangemode="tozero"
             ),

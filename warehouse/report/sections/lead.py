@@ -17,7 +17,3 @@ def lead_subject(results: Results, table: str) -> str | None:
         LIMIT 1
     """)
     return subjects.item() if len(subjects) else None
-
-
-def in_words(subject: str) -> str:
-    return "the built assets" if subject == "as_built" else subject

@@ -6,9 +6,10 @@ import polars as pl
 
 from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Section, Spec
-from warehouse.report.sections.lead import in_words, lead_subject
+from warehouse.report.sections.lead import lead_subject
 from warehouse.report.sections.storage_fans import storage_fans
 from warehouse.report.style import BLUE, RED, SKY, axis, label
+from warehouse.wording import subject_label
 
 _MOST_SUBJECTS = 4
 _BUDGETED = """
@@ -34,7 +35,7 @@ def _charts(results: Results) -> Iterator[Chart]:
     subjects = [lead_subject(results, "energy_outlook"), *results.frame(_BUDGETED)["subject_id"]]
     for subject in list(dict.fromkeys(filter(None, subjects)))[:_MOST_SUBJECTS]:
         periods = results.frame(_PERIODS, subject=subject)
-        name = "the inflow" if subject == "hydro" else in_words(subject)
+        name = "the inflow" if subject == "hydro" else subject_label(subject)
         for year in periods.filter(span="year").head(1).to_dicts():
             start, as_of = year["period_start"], year["as_of"]
             nights = results.frame(_NIGHTS, subject=subject, start=start, as_of=as_of)
@@ -48,6 +49,11 @@ def _charts(results: Results) -> Iterator[Chart]:
         yield _tight_months(months)
 
 
+def _chance(share: float) -> str:
+    """A sample of years proves no certainty."""
+    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
+
+
 def _estimates(rows: pl.DataFrame, x: list[str], unit: str, divisor: float) -> Spec:
     """Each P50, with a bar from the P90 to the P10."""
     texts = []
@@ -57,7 +63,7 @@ def _estimates(rows: pl.DataFrame, x: list[str], unit: str, divisor: float) -> S
         if row["actual_mwh"]:
             text += f"<br>So far {row['actual_mwh'] / divisor:,.1f} {unit}"
         if row["chance_below_budget"] is not None:
-            text += f"<br>Chance of missing the budget {row['chance_below_budget']:.0%}"
+            text += f"<br>Chance of missing the budget {_chance(row['chance_below_budget'])}"
         texts.append(text)
     middle = rows["p50_energy_mwh"]
     return {
@@ -95,18 +101,19 @@ def _landing(name: str, nights: pl.DataFrame) -> Chart:
     unit, divisor = marks.energy_unit(nights["p10_energy_mwh"])
     days, now = nights["as_of"].cast(pl.String).to_list(), nights.row(-1, named=True)
     caption = (
-        f"The estimate for the year from {now['period_start']:%B %Y}, as each night gave it. "
+        f"The estimate for the year from {now['period_start']:%B %Y}; each night adds a point. "
+        f"It now stands at {now['p50_energy_mwh'] / divisor:,.1f} {unit}. "
         f"So far it has given {(now['actual_mwh'] or 0) / divisor:,.1f} {unit}."
     )
     if now["chance_below_budget"] is not None:
-        caption += f" The chance of missing its budget is {now['chance_below_budget']:.0%}."
+        caption += f" The chance of missing its budget is {_chance(now['chance_below_budget'])}."
     kind = "category" if len(days) <= marks.FEW_NAMES else "date"
     return Chart(
         f"Where the year will land for {name}",
         caption,
         [_estimates(nights, days, unit, divisor), *_budgets(nights, days, unit, divisor)],
         {
-            "xaxis": axis("As of (the study's clock)", type=kind),
+            "xaxis": axis("Date of the estimate", type=kind),
             "yaxis": axis(f"The year's energy ({unit})", tickformat=",~f"),
             "showlegend": True,
         },
@@ -155,7 +162,7 @@ def _tight_months(rows: pl.DataFrame) -> Chart:
         ],
         {
             "xaxis": axis("Month", type="category"),
-            "yaxis": axis("Expected loss of load (h)", rangemode="nonnegative"),
+            "yaxis": axis("Expected loss of load (hours)", rangemode="nonnegative"),
             "showlegend": len(shown) > 1,
         },
         is_wide=True,
@@ -163,7 +170,7 @@ def _tight_months(rows: pl.DataFrame) -> Chart:
 
 
 def _loss_bars(rows: pl.DataFrame, pattern: str) -> Spec:
-    name = label(rows["region_id"][0])
+    name = label(subject_label(rows["region_id"][0], capital=True))
     return {
         "type": "bar",
         "name": name,
@@ -173,7 +180,7 @@ def _loss_bars(rows: pl.DataFrame, pattern: str) -> Spec:
         "marker": {"pattern": {"shape": pattern}},
         **marks.tooltips(
             (f"{name}, {start:%B %Y}" for start in rows["month_start"]),
-            (f"{hours:,.2f} h of loss" for hours in rows["loss_hours"]),
+            (f"{hours:,.2f} hours of loss" for hours in rows["loss_hours"]),
             (f"{energy:,.1f} MWh unserved" for energy in rows["unserved_mwh"]),
             (f"Chance of any loss {chance:.1%}" for chance in rows["chance_of_loss"]),
         ),

@@ -7,14 +7,15 @@ import polars as pl
 from warehouse.report.frontiers import MOST_DRAWN, frontier_line, frontiers, own_dots
 from warehouse.report.parts import Chart, Results, Section, Spec
 from warehouse.report.places import place_chart
-from warehouse.report.style import COLOURS, GREY, axis, label
+from warehouse.report.style import COLOURS, GREY, LAYOUT, axis, label
 from warehouse.report.wording import frontier_name, target_name
+from warehouse.wording import subject_label
 
 _RISKS = {
     "ramp_frontier": ("ramp_volatility_pu", "Ramp volatility", "% of capacity", 100),
     "output_frontier": ("output_volatility_pu", "Output volatility", "% of capacity", 100),
     "net_load_frontier": ("net_load_volatility_mw", "Net-load ramp volatility", "MW", 1),
-    "cvar_frontier": ("fall_cvar_pu", "CVaR of one-hour falls", "% of capacity", 100),
+    "cvar_frontier": ("fall_cvar_pu", "Mean of the worst one-hour falls", "% of capacity", 100),
 }
 _SITE_COLOURS = [colour for colour in COLOURS if colour != GREY]
 _REST = {"wind": "#8C96A5", "solar": "#D3D8DF", "hydro": "#5B6573"}
@@ -38,10 +39,12 @@ def _charts(results: Results) -> Iterator[Chart]:
     leaders = _leaders(held)
     for frontier in drawn:
         yield _mix_chart(frontier, held, leaders)
-    places = {"as_built": "Where the built capacity is"}
+    places = {"as_built": "Where the built mix is"}
     if every:
         calmest = every[0].row(-1, named=True)
-        places[calmest["subject_id"]] = f"The calmest mix for {target_name(calmest['penetration'])}"
+        places[calmest["subject_id"]] = (
+            f"Where {subject_label(calmest['subject_id'])}, the calmest, would be"
+        )
     for subject_id, title in places.items():
         sizes = dict(weights.filter(subject_id=subject_id)["asset_id", "capacity_mw"].rows())
         caption = "Each dot is a site, with its area in proportion to its capacity."
@@ -69,6 +72,7 @@ def _frontier_chart(kind: str, lines: list[pl.DataFrame], portfolios: pl.DataFra
         {
             "xaxis": axis("Installed capacity (MW)", tickformat=",~f"),
             "yaxis": axis(f"{risk} ({unit})", rangemode="tozero"),
+            "showlegend": True,
         },
     )
 
@@ -99,8 +103,8 @@ def _mix_chart(frontier: pl.DataFrame, weights: pl.DataFrame, leaders: list[str]
         {
             "barmode": "stack",
             "showlegend": True,
-            "legend": {"font": {"size": 11}},
-            "xaxis": axis("Point on the frontier", dtick=1 + frontier.height // 13),
+            "legend": {**LAYOUT["legend"], "font": {"size": 11}},
+            "xaxis": axis("Mix number", dtick=1 + frontier.height // 13),
             "yaxis": axis("Installed capacity (MW)", tickformat=",~f"),
         },
     )
@@ -115,7 +119,8 @@ def _bars(name: str, colour: str, sites: pl.DataFrame) -> Spec:
         "y": sums["capacity_mw"].to_list(),
         "customdata": sums["share"].to_list(),
         "marker": {"color": colour, "line": {"color": "white", "width": 0.5}},
-        "hovertemplate": f"{name}<br>%{{y:,.1f}} MW, %{{customdata:.1%}} of the mix<extra></extra>",
+        "hovertemplate": "%{fullData.name}<br>%{y:,.1f} MW, %{customdata:.1%} of mix %{x}"
+        "<extra></extra>",
     }
 
 

@@ -46,7 +46,7 @@ def _levels(reservoir: Row, levels: pl.DataFrame, remark: str) -> Chart:
             "x": x,
             "y": marks.numbers(fills.round(4)),
             "line": {"width": 1.2, **style},
-            "hovertemplate": "%{y:.1%}",
+            "hovertemplate": "%{y:.1%} full",
         }
 
     floor = pl.Series([reservoir["min_fill"]] * 2)
@@ -64,7 +64,7 @@ def _levels(reservoir: Row, levels: pl.DataFrame, remark: str) -> Chart:
             line("Floor", [days[0], days[-1]], floor, color="black", dash="dash"),
         ],
         {
-            "xaxis": axis("Day (the study's clock)", type="date"),
+            "xaxis": axis("Day", type="date"),
             "yaxis": axis(
                 f"Fill (% of {reservoir['reservoir_mwh'] / 1e3:,.6g} GWh)",
                 tickformat=marks.PERCENT,

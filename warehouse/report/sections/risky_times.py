@@ -11,9 +11,9 @@ from warehouse.report.state import Row
 from warehouse.report.style import BLUE, RED, axis
 
 _INDICES = {
-    "loss_hours_per_year": ("loss_hours", "Expected loss of load (hours)"),
-    "loss_days_per_year": ("loss_days", "Expected loss of load (days)"),
-    "unserved_mwh_per_year": ("unserved_mwh", "Expected unserved energy (MWh)"),
+    "loss_hours_per_year": ("loss_hours", "Expected loss of load", "hours"),
+    "loss_days_per_year": ("loss_days", "Expected loss of load", "days"),
+    "unserved_mwh_per_year": ("unserved_mwh", "Expected unserved energy", "MWh"),
 }
 
 
@@ -64,7 +64,7 @@ def _by_month_and_hour(cells: pl.DataFrame, source: str) -> Chart:
         "colorscale": [[0, "#F8FAFC"], [0.2, "#FDD9A0"], [0.6, RED], [1, "#4A1500"]],
         "colorbar": {"title": {"text": "LOLP"}, "tickformat": ".2~p", "thickness": 12},
         "hoverongaps": False,
-        "hovertemplate": "%{y}, from %{x}:00<br>LOLP %{z:.3~p}<extra></extra>",
+        "hovertemplate": "%{y}, from %{x}:00<br>Chance of lost load %{z:.3~p}<extra></extra>",
     }
     return Chart(
         "The months and hours that carry the risk",
@@ -73,7 +73,7 @@ def _by_month_and_hour(cells: pl.DataFrame, source: str) -> Chart:
         [heatmap],
         {
             "xaxis": axis(
-                "Hour of the day (the study's clock)", dtick=3, showgrid=False, zeroline=False
+                "Hour of the day (the study's time zone)", dtick=3, showgrid=False, zeroline=False
             ),
             "yaxis": axis("Month", autorange="reversed", dtick=1, showgrid=False),
         },
@@ -82,6 +82,7 @@ def _by_month_and_hour(cells: pl.DataFrame, source: str) -> Chart:
 
 def _by_year(years: pl.DataFrame, verdict: Row, source: str) -> Chart:
     standard, total = verdict["standard_value"], sum(years["risk"])
+    _, measure, unit = _INDICES[verdict["standard_metric"]]
     bars = {
         "type": "bar",
         "name": "Weather year",
@@ -90,7 +91,7 @@ def _by_year(years: pl.DataFrame, verdict: Row, source: str) -> Chart:
         "y": marks.numbers(years["risk"]),
         "marker": {"color": BLUE},
         **marks.tooltips(
-            (f"{year}: {risk:,.3f}" for year, risk in years["weather_year", "risk"].rows()),
+            (f"{year}: {risk:,.2f} {unit}" for year, risk in years["weather_year", "risk"].rows()),
             (f"{risk / (total or 1):.1%} of all the risk" for risk in years["risk"]),
         ),
     }
@@ -98,8 +99,10 @@ def _by_year(years: pl.DataFrame, verdict: Row, source: str) -> Chart:
         bars["error_y"] = marks.standard_errors(years["risk_se"])
         source += " Whiskers are one standard error."
     mean = total / len(years)
-    limit = marks.level(f"Standard: {standard:,g}", standard, years["weather_year"])
-    reached = marks.level(f"Mean: {float(f'{mean:.3g}'):,g}", mean, years["weather_year"], "dot")
+    limit = marks.level(f"Standard: {standard:,g} {unit}", standard, years["weather_year"])
+    reached = marks.level(
+        f"Mean: {float(f'{mean:.3g}'):,g} {unit}", mean, years["weather_year"], "dot"
+    )
     return Chart(
         "The weather years that carry the risk",
         "Each bar is the risk of the system as built in that year's weather. The standard limits "
@@ -107,7 +110,7 @@ def _by_year(years: pl.DataFrame, verdict: Row, source: str) -> Chart:
         [bars, limit, reached],
         {
             "xaxis": marks.years_axis(years["weather_year"]),
-            "yaxis": axis(_INDICES[verdict["standard_metric"]][1], rangemode="tozero"),
+            "yaxis": axis(f"{measure} ({unit} a year)", rangemode="tozero"),
             "showlegend": True,
         },
     )

@@ -6,6 +6,7 @@ import polars as pl
 
 from warehouse.report import marks
 from warehouse.report.parts import Chart, Results
+from warehouse.report.sections.borrowed import own_or_borrowed
 from warehouse.report.style import BLUE, axis
 
 _REGIONS = """
@@ -27,6 +28,18 @@ _CAUSES = """
 
 def shortage_charts(results: Results) -> Iterator[Chart]:
     """None where no simulated year loses load."""
+    yield from own_or_borrowed(results, "capacity_credit", _regions_and_links)
+    if (causes := results.frame(_CAUSES))["value"].sum():
+        yield _bars(
+            "What the system lacks when it loses load",
+            "Load that is lost for want of power would be lost even with energy left in every "
+            "reservoir and store. The rest is lost because one of them has run out.",
+            causes,
+            ("For want of", "Expected unserved energy", "MWh a year"),
+        )
+
+
+def _regions_and_links(results: Results) -> Iterator[Chart]:
     regions = results.frame(_REGIONS)
     if not regions["value"].sum():
         return
@@ -36,26 +49,19 @@ def shortage_charts(results: Results) -> Iterator[Chart]:
             "Help is shared in proportion to need, as far as the links allow. Regions can be short "
             "at once, so their hours do not add up to the system's.",
             regions,
-            ("Region", "Expected loss of load (hours a year)"),
+            ("Region", "Expected loss of load", "hours a year"),
         )
     if len(links := results.frame(_LINKS)):
         yield _bars(
             "The links that are full in a shortage",
             "A link counts when it is full or out of service, with power to spare behind it.",
             links,
-            ("Link", "Share of the system's loss hours (%)"),
-        )
-    if len(causes := results.frame(_CAUSES)):
-        yield _bars(
-            "What the system lacks when it loses load",
-            "Load that is lost for want of power would be lost even with energy left in every "
-            "reservoir and store. The rest is lost because one of them has run out.",
-            causes,
-            ("For want of", "Expected unserved energy (MWh a year)"),
+            ("Link", "Time full", "% of loss hours"),
         )
 
 
-def _bars(title: str, caption: str, rows: pl.DataFrame, axes: tuple[str, str]) -> Chart:
+def _bars(title: str, caption: str, rows: pl.DataFrame, axes: tuple[str, str, str]) -> Chart:
+    kind, measure, unit = axes
     shown = rows.head(marks.MOST_NAMES)
     which = f" The {len(shown)} highest of {len(rows)} are shown." * (len(shown) < len(rows))
     bars = {
@@ -64,15 +70,15 @@ def _bars(title: str, caption: str, rows: pl.DataFrame, axes: tuple[str, str]) -
         "y": marks.numbers(shown["value"]),
         "error_y": marks.standard_errors(shown["error"]),
         "marker": {"color": BLUE},
-        "hovertemplate": "%{x}: %{y:,.3~r}<extra></extra>",
+        "hovertemplate": f"%{{x}}<br>%{{y:,.3~r}} {unit}<extra></extra>",
     }
     return Chart(
         title,
         f"{caption} Simulated; whiskers are one standard error.{which}",
         [bars],
         {
-            "xaxis": marks.names_axis(axes[0], shown["name"].to_list()),
-            "yaxis": axis(axes[1], rangemode="nonnegative"),
+            "xaxis": marks.names_axis(kind, shown["name"].to_list()),
+            "yaxis": axis(f"{measure} ({unit})", rangemode="nonnegative"),
             "bargap": 0.5,
         },
         is_wide=len(shown) > marks.FEW_NAMES,

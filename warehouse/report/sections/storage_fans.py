@@ -57,7 +57,7 @@ def _fan(
     eve = position["as_of"] - timedelta(days=1)  # the fan's values are those at each day's end
     chances = {
         "customdata": marks.numbers(days["chance_empty"]),
-        "hovertemplate": f"%{{y:,.1f}} {unit}; chance of having run dry %{{customdata:.1%}}",
+        "hovertemplate": f"%{{y:,.1f}} {unit}<br>Dry by now in %{{customdata:.1%}} of cases",
     }
     traces = [
         line("P10", x, high, color=BLUE, width=0.5) | {"showlegend": False},
@@ -82,10 +82,10 @@ def _fan(
     name = position["reservoir_id"]
     return Chart(
         f"Will {_NAMES.get(name, name)} last?",
-        _caption(position, len(curves) > 0, unit, divisor) + remark,
+        _caption(position, curves, unit, divisor) + remark,
         traces,
         {
-            "xaxis": axis("Day (the study's clock)", type="date"),
+            "xaxis": axis("Day", type="date"),
             "yaxis": axis(f"Stored energy ({unit})", tickformat=",~f", rangemode="tozero"),
             "hovermode": "x unified",
             "showlegend": True,
@@ -106,14 +106,20 @@ def _curve(position: Row, curves: pl.DataFrame, percent: int) -> list[tuple[date
     return [(day, mwh) for day, mwh in points if mwh is not None]
 
 
-def _caption(position: Row, has_curves: bool, unit: str, divisor: float) -> str:
+def _caption(position: Row, curves: pl.DataFrame, unit: str, divisor: float) -> str:
     read = f" on {position['level_date']:%d %B %Y}" if position["level_date"] else ""
     text = (
         f"From {position['level_mwh'] / divisor:,.1f} {unit}{read} ({position['fill']:.0%} full), "
-        f"through the weather of {position['traces']} earlier years. The chance of running dry by "
-        f"{position['last_day']:%d %B %Y} is {position['chance_empty']:.1%}."
+        f"through the weather of {position['traces']} earlier years. "
     )
-    if has_curves:
+    end = f"{position['last_day'].day} {position['last_day']:%B %Y}"
+    if position["chance_empty"]:
+        text += f"The chance of running dry by {end} is {position['chance_empty']:.1%}."
+    else:
+        text += f"None of them runs dry by {end}, though a rarer year could."
+    if len(curves) and (curves["storage_mwh"] <= position["floor_mwh"]).all():
+        text += " The risk curves lie on the floor, as those shares of years need no stored water."
+    elif len(curves):
         text += (
             " A risk curve is the storage from which that share of the years run dry by then, so "
             "it falls towards the end."

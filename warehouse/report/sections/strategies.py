@@ -15,11 +15,6 @@ class Style(NamedTuple):
     symbol: str
 
     @property
-    def tick(self) -> str:
-        """On two lines, so that an axis need not slant it."""
-        return self.name.replace(" ", "<br>", 1)
-
-    @property
     def marker(self) -> Spec:
         return {"color": self.colour, "symbol": self.symbol, "size": 8}
 
@@ -29,7 +24,7 @@ STRATEGIES = {
     "diversified": Style("Diversified mix", GREEN, "star"),
     "one_for_one": Style("Index, MW for MW", PURPLE, "triangle-down"),
     "standard": Style("Index contract", BLUE, "square-open"),
-    "min_shortfall": Style("Index, for CVaR", ORANGE, "x-thin-open"),
+    "min_shortfall": Style("Index, for the worst months", ORANGE, "x-thin-open"),
     "factor": Style("Factor contracts", RED, "triangle-up"),
 }
 
