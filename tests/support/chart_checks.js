@@ -32,11 +32,11 @@
   tooltips: plots => plots.flatMap(plot => plot._fullData.flatMap((trace, curveNumber) => {
     if (trace.hoverinfo === "skip" || !trace.visible) return [];
     const values = trace.a ?? (trace.orientation === "h" ? trace.x : trace.y);
-    const pointNumber = trace.z ? [0, 0] : values.findIndex(value => value !== null);
+    const pointNumber = trace.z ? 0 : values.findIndex(value => value !== null);
     if (pointNumber < 0) return [];
     const subplot = trace.a ? "ternary" : trace.xaxis + trace.yaxis;
     Plotly.Fx.unhover(plot);  // which also lifts the pause between two tooltips
-    Plotly.Fx.hover(plot, [{curveNumber, pointNumber}], subplot);
+    Plotly.Fx.hover(plot, trace.z ? {xval: 1, yval: 1} : [{curveNumber, pointNumber}], subplot);
     const layer = plot.querySelector(".hoverlayer"), frame = plot.getBoundingClientRect();
     const texts = [...layer.querySelectorAll("text")];
     const lines = texts.flatMap(one => one.querySelector(".line") ? [...one.querySelectorAll(".line")] : [one]);

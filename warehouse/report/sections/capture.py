@@ -27,7 +27,8 @@ def _charts(results: Results) -> Iterator[Chart]:
             "name": label(subject_label(rows["subject_id"][0], capital=True)),
             "x": rows["year"].to_list(),
             "y": marks.numbers(rows["rate"]),
-            "hovertemplate": "%{fullData.name}<br>%{x}: %{y:.2f} times the mean price<extra></extra>",
+            "hovertemplate": "%{fullData.name}<br>%{x}: %{y:.2f} times the mean price"
+            "<extra></extra>",
         }
         for rows in years.partition_by("subject_id", maintain_order=True)
     ]

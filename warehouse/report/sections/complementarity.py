@@ -139,6 +139,7 @@ def _ternary(rows: pl.DataFrame, of: str) -> Chart:
                 "font": {"size": 11},
             },
             "tickformat": ".0%",
+            "tickvals": [0.25, 0.5, 0.75],
             "tickfont": {"size": 10},
             "gridcolor": "#E5E7EB",
         }

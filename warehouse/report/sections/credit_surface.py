@@ -41,8 +41,9 @@ def _marginal(
 ) -> Chart:
     return Chart(
         f"What the next MW of {along} is worth, as more is built",
-        f"The ELCC that {round(built['marginal_mw'], 1):,g} MW more {along} adds, per MW, with {fixed} as "
-        f"built. It is a rate, and does not hold for a large step. {_basis(cut, built)}",
+        f"The ELCC that {round(built['marginal_mw'], 1):,g} MW more {along} adds, per MW, "
+        f"with {fixed} as built. It is a rate, and does not hold for a large step. "
+        f"{_basis(cut, built)}",
         _lines(cut, along, beside, f"{along}_marginal_share", "{:.1%}"),
         _layout(along, axis("Marginal ELCC (% of capacity)", tickformat=marks.PERCENT)),
     )
