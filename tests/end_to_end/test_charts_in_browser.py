@@ -15,7 +15,9 @@ CHECKS = Path(support.__file__).with_name("chart_checks.js").read_text(encoding=
 DESK = {"viewport": {"width": 1200, "height": 900}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 LONG = "Northern_Highlands_and_Islands_Extension_Phase_2_"
-UNIT = re.compile(r"\d ?(%|[MGT]Wh?\b|hours|days|times the)|£\d|\(-?[01] to 1\)|\(no unit\)")
+UNIT = re.compile(
+    r"\d ?(%|[MGT]Wh?\b|hours|days|times the)|[£€]\d|loss hours|\(-?[01] to 1\)|\(no unit\)"
+)
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +79,7 @@ def test_no_label_is_cut_or_overlaps_and_nothing_covers_data(device, request):
 
 def test_long_names_are_written_whole(phone):
     sites = phone.locator(".plot[aria-label^='What each site is worth'] text")
-    assert f"{LONG}gale_point" in sites.all_text_contents()
+    assert f"{LONG}gale_point" in sites.all_text_contents(), "|".join(sites.all_text_contents())
 
 
 def test_a_swipe_over_a_chart_scrolls_the_page_and_leaves_the_chart_alone(phone):

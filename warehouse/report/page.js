@@ -37,7 +37,7 @@ function placeNames(figure, width) {
     layout.xaxis.ticktext = names.map(name => wrapped(name, room));
     return;
   }
-  const ticktext = names.map(name => wrapped(name, width < NARROW_PX ? 17 : 22));
+  const ticktext = names.map(name => wrapped(name, Math.max(17, Math.floor(width / 22))));
   const lines = Math.max(...ticktext.map(name => name.split("<br>").length));
   const down = {...layout.xaxis, ticktext, title: {text: ""}, range: [names.length - 0.5, -0.5]};
   [layout.xaxis, layout.yaxis] = [layout.yaxis, down];
@@ -46,7 +46,7 @@ function placeNames(figure, width) {
     ...trace, x: y, y: x, orientation: "h", ...(error_y && {error_x: error_y}),
     hovertemplate: hovertemplate?.replace(/%\{([xy])/g, (_, to) => to === "x" ? "%{y" : "%{x"),
   }));
-  figure.namesPx = 150;
+  figure.namesPx = 0.4 * width;
 }
 
 function figureFor(plot, width) {

@@ -202,7 +202,7 @@ def test_charts_say_what_their_figures_are(demo, demo_study):
 
 
 def test_risk_against_yield(demo):
-    for name, count in [("Wind sites", 12), ("Solar sites", 3), ("Diversified mix", 1)]:
+    for name, count in [("Wind sites", 12), ("Solar sites", 3), ("Steadiest mix of sites", 1)]:
         trace = demo.trace("against yield", name)
         assert len(trace["x"]) == count
         for subject, *point in zip(trace["ids"], trace["x"], trace["y"], strict=True):

@@ -22,7 +22,9 @@ _WHOLE = "FROM results.cash_flow_risk WHERE scenario = $scenario AND span = 'hor
 _SPLIT = """
     FROM results.cash_flow_risk_split WHERE scenario = $scenario AND risk_share IS NOT NULL
     ORDER BY list_position(['price', 'volume', 'shape'], source)"""
-_ORDERS = "FROM results.trades WHERE scenario = $scenario ORDER BY period_start, product_id"
+_ORDERS = """
+    FROM results.trades WHERE scenario = $scenario
+    ORDER BY period_start, period_end, product_id"""
 _SETTLED = """
     SELECT month_start, currency, bool_or(is_month_to_date) AS is_running,
         max(missing_hours) AS missing_hours,
@@ -166,7 +168,7 @@ def _split(rows: pl.DataFrame) -> Chart:
 
 
 def _orders(rows: pl.DataFrame) -> Chart:
-    names_market = rows["underlying"].n_unique() > 1
+    names_market = rows.drop_nulls("mw")["underlying"].n_unique() > 1
     lines = [_order(row, names_market) for row in rows.to_dicts()]
     ticks = [", ".join(order) for order in lines]
     texts = ["<br>".join(marks.labels(order)) for order in lines]
@@ -206,31 +208,19 @@ def _orders(rows: pl.DataFrame) -> Chart:
 
 
 def _order(order: Row, names_market: bool) -> list[str]:
-    """Its product, its side and size, and its price."""
-    size, price = f"{abs(order['mw'] or 0):,g} MW", price_per_mwh(order["price"], order["currency"])
-    if order["mw"] is None:
-        size, price = (
-            f"{abs(order['contracts']):,g} contracts",
-            f"an index of {order['price']:,.2f}",
-        )
-    star = "" if order["is_quoted"] else "*"
-    return [_product(order, names_market), f"{order['side']} {size}", f"at {price}{star}"]
-
-
-def _product(order: Row, names_market: bool) -> str:
-    """Such as Q1 2027 baseload."""
+    """Its months, its side and size, its product and its price."""
     first, last = order["period_start"], order["period_end"]
-    when = f"{first:%b %Y}"
-    months = 12 * (last.year - first.year) + last.month - first.month + 1
-    if months == 3 and first.month % 3 == 1:
-        when = f"Q{first.month // 3 + 1} {first.year}"
-    elif months == 12 and first.month == 1:
-        when = str(first.year)
-    elif months > 1:
-        when += f" to {last:%b %Y}"
-    return (
-        f"{when} {order['profile'].replace('_', ' ')}" + f" ({order['underlying']})" * names_market
-    )
+    months = f"{last:%b %Y}"
+    if first.replace(day=1) != last.replace(day=1):
+        months = f"{first:%b}{f' {first.year}' * (first.year != last.year)} to {months}"
+    if order["mw"] is None:
+        size, price = f"{order['contracts']:,g} contracts", f"an index of {order['price']:.4g}"
+        product = f"on {order['underlying']}"
+    else:
+        size, price = f"{order['mw']:,g} MW", price_per_mwh(order["price"], order["currency"])
+        product = f"of {order['underlying'] + ' ' if names_market else ''}{order['profile']}"
+    star = "" if order["is_quoted"] else "*"
+    return [months, f"{order['side']} {size}", product, f"at {price}{star}"]
 
 
 def _settled(rows: pl.DataFrame) -> Chart:

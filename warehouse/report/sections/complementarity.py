@@ -14,6 +14,7 @@ _METHODS = {"pearson": "Pearson (values)", "spearman": "Spearman (ranks)"}
 _SCALES = {"kappa": "Kappa (0 to 1)", "correlation": "Correlation (-1 to 1)"}
 _MOST_GROUPS = 3
 _MOST_PAIRS = 6
+_LONGEST_CORNER = 8
 
 
 def _charts(results: Results) -> Iterator[Chart]:
@@ -115,7 +116,13 @@ def _correlations(rows: pl.DataFrame, of: str) -> Chart:
 
 def _ternary(rows: pl.DataFrame, of: str) -> Chart:
     pairs = dict(zip("abc", rows.partition_by("first_id", "second_id"), strict=True))
-    tooltip = "<br>".join(f"{_pair_name(pair)}: %{{{at}:.0%}}" for at, pair in pairs.items())
+    members = list(dict.fromkeys(name for pair in pairs.values() for name in _members(pair)))
+    short, key = dict(zip(members, marks.labels(members), strict=True)), ""
+    if max(map(len, members)) > _LONGEST_CORNER:
+        short = dict(zip(members, "ABC", strict=True))
+        key = " " + "; ".join(f"{letter} is {name}" for name, letter in short.items()) + "."
+    names = {at: [short[name] for name in _members(pair)] for at, pair in pairs.items()}
+    tooltip = "<br>".join(f"{' and '.join(two)}: %{{{at}:.0%}}" for at, two in names.items())
     traces = [
         {
             "type": "scatterternary",
@@ -135,7 +142,7 @@ def _ternary(rows: pl.DataFrame, of: str) -> Chart:
     corners = {
         f"{corner}axis": {
             "title": {
-                "text": " and<br>".join(map(marks.shortened, _members(pair))),
+                "text": " and<br>".join(two),
                 "font": {"size": 11},
             },
             "tickformat": ".0%",
@@ -143,12 +150,12 @@ def _ternary(rows: pl.DataFrame, of: str) -> Chart:
             "tickfont": {"size": 10},
             "gridcolor": "#E5E7EB",
         }
-        for corner, pair in pairs.items()
+        for corner, two in names.items()
     }
     return Chart(
         f"Each pair's share of the complementarity{of}",
         "A point for each timescale, by Pearson's correlation. The nearer it lies to a corner, the "
-        "more of kappa that pair gives; at the centre, the three pairs give a third each.",
+        "more of kappa that pair gives; at the centre, the three pairs give a third each." + key,
         traces,
         {
             "ternary": {"sum": 1, **corners},

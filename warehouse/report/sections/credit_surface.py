@@ -77,6 +77,8 @@ def _basis(cut: pl.DataFrame, built: dict[str, Any]) -> str:
     if cut["storage_mw"].sum() and not built["storage_mw"]:
         region = f" in {built['storage_region_id']}" if built["storage_region_id"] else ""
         sentences.append(f"Storage is an assumed {built['storage_hours']:g}-hour battery{region}.")
+    if built["storage_region_id"] and (cut["storage_marginal_share"] > 1.01).any():
+        sentences.append("A MW in the one region that binds can be worth more than 100%.")
     return " ".join(sentences)
 
 

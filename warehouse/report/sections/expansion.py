@@ -100,7 +100,7 @@ def _firm_costs(candidates: pl.DataFrame, currency: str) -> Chart:
         + f"Left out as far dearer, or of no help: {hidden} of {len(candidates)}. " * bool(hidden)
         + _ASSUMED,
         traces,
-        _layout(shown, axis(f"Cost ({unit} per firm MW a year)", tickformat=",~f")),
+        _layout(shown, axis(f"Cost per firm MW ({unit} a year)", tickformat=",~f")),
         len(shown) > marks.FEW_NAMES,
     )
 

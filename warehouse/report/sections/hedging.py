@@ -82,7 +82,7 @@ def _risk_and_yield(rows: pl.DataFrame, subject: str, terms: RevenueTerms) -> Ch
             "diamond",
             12,
         ),
-        ("Diversified mix", mixes.filter(subject_id="min_variance"), GREEN, "star", 14),
+        ("Steadiest mix of sites", mixes.filter(subject_id="min_variance"), GREEN, "star", 14),
     ]
     traces = [
         {
@@ -134,9 +134,9 @@ def _by_month(rows: pl.DataFrame, subject: str, terms: RevenueTerms) -> Chart:
     ]
     return Chart(
         f"Revenue risk of {subject_label(subject)} under each strategy",
-        f"{terms.risk}. Contracts are held beside the assets. The diversified mix is held "
-        "instead: it is the calmest mix of the hedging assets (wind, by default) that meets the "
-        "study's limits and floor on yield, so it can be the riskier. The factor contracts are "
+        f"{terms.risk}. Contracts are held beside the assets. The steadiest mix of sites is held "
+        "instead. It draws on the hedging assets alone (wind, by default), within the study's "
+        "limits and floor on yield, so it can be the riskier. The factor contracts are "
         "hypothetical.",
         traces,
         {

@@ -56,11 +56,12 @@ def _levels(reservoir: Row, levels: pl.DataFrame, remark: str) -> Chart:
     name = reservoir["reservoir_id"]
     return Chart(
         f"The level of {'the reservoir' if name == 'hydro' else name} through the record",
-        f"Its simulated fill at the end of {when}. Each pass through the record has its own "
-        f"outages. {operation}{remark}",
+        f"Its simulated fill at the end of {when}. The record is run several times, each "
+        f"with its own outages. A run's lowest fill is {reservoir['lowest_fill']:.0%} on average, "
+        f"and the worst run may go lower. {operation}{remark}",
         [
-            line("Lowest pass", days, levels["lowest_fill"], color=RED),
-            line("Mean of the passes", days, levels["fill"], color=BLUE),
+            line("Worst run", days, levels["lowest_fill"], color=RED),
+            line("Mean of the runs", days, levels["fill"], color=BLUE),
             line("Floor", [days[0], days[-1]], floor, color="black", dash="dash"),
         ],
         {

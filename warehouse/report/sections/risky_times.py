@@ -25,7 +25,8 @@ def risky_times_charts(results: Results) -> Iterator[Chart]:
     if not len(cells):
         return
     source = _simulation(results) if is_simulated else "By the exact method." + fleet_remark(cells)
-    yield _by_month_and_hour(cells, source)
+    if cells["lolp"].sum():
+        yield _by_month_and_hour(cells, source)
     for verdict in leading.to_dicts():
         metric = verdict["standard_metric"]
         risk, error = (metric, f"{metric}_se") if is_simulated else (_INDICES[metric][0], "NULL")

@@ -21,7 +21,7 @@ class Style(NamedTuple):
 
 STRATEGIES = {
     "unhedged": Style("Unhedged", "black", "circle"),
-    "diversified": Style("Diversified mix", GREEN, "star"),
+    "diversified": Style("Steadiest mix of sites", GREEN, "star"),
     "one_for_one": Style("Index, MW for MW", PURPLE, "triangle-down"),
     "standard": Style("Index contract", BLUE, "square-open"),
     "min_shortfall": Style("Index, for the worst months", ORANGE, "x-thin-open"),
