@@ -61,6 +61,7 @@ def phone(browser, demo_study, tmp_path_factory):
                 OR $2 IN ('candidate_id', 'first_id', 'second_id')""",
                 [LONG, column],
             )
+    with duckdb.connect(copy, read_only=True) as connection:
         write_report(connection, folder / "report.html")
     with opened(browser, folder / "report.html", PHONE) as page:
         yield page
@@ -79,7 +80,7 @@ def test_no_label_is_cut_or_overlaps_and_nothing_covers_data(device, request):
 
 def test_long_names_are_written_whole(phone):
     sites = phone.locator(".plot[aria-label^='What each site is worth'] text")
-    assert f"{LONG}gale_point" in sites.all_text_contents(), "|".join(sites.all_text_contents())
+    assert f"{LONG}gale_point" in sites.all_text_contents()
 
 
 def test_a_swipe_over_a_chart_scrolls_the_page_and_leaves_the_chart_alone(phone):

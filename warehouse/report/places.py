@@ -20,11 +20,12 @@ def place_chart(
     title: str,
     caption: str,
     measure: str,
+    unit: str,
     number_format: str = ",.0f",
 ) -> Chart | None:
     """A dot an asset, with its area by the size of its value and its colour by the sign.
 
-    `measure` names the value, with its unit. None unless two assets have coordinates.
+    `measure` names the value. None unless two assets have coordinates.
     """
     sites = _sites(results)
     if sites.height < 2 or not any(values.get(name) for name in sites["asset_id"]):
@@ -38,13 +39,13 @@ def place_chart(
         is_west=pl.col("longitude") <= pl.col("longitude").median(),
     )
     sites = sites.with_columns(is_named=pl.Series(_room_for_names(sites)))
-    scale = f"{label(measure)}, up to {largest:{number_format}} in size"
+    scale = f"{measure}, up to {largest:{number_format}} {unit}"
     groups = [
         (sites.filter(value > 0), scale, {"color": BLUE}),
         (sites.filter(value < 0), "Negative", {"color": ORANGE, "symbol": "diamond"}),
         (sites.filter(value == 0), "None", {"color": GREY, "symbol": "circle-open"}),
     ]
-    hover = f"%{{hovertext}}<br>{label(measure)}: %{{customdata:{number_format}}}<extra></extra>"
+    hover = f"%{{hovertext}}<br>{measure}: %{{customdata:{number_format}}} {unit}<extra></extra>"
     traces = [_dots(*group, hover) for group in groups if group[0].height]
     if unplaced := len({name for name, value in values.items() if value} - set(sites["asset_id"])):
         caption += f" Left out for want of coordinates: {unplaced} of the assets."

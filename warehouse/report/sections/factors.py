@@ -82,7 +82,8 @@ def loading_charts(results: Results) -> Iterator[Chart]:
             caption=f"It explains {rows['explained_share'][0]:.0%} of the daily variance of the "
             "hedging assets' output, as the model scales it; other sites show as None. A larger "
             "mark moves more with it, and marks of opposite signs offset each other.",
-            measure="Sensitivity (no unit)",
+            measure="Sensitivity",
+            unit="(no unit)",
             number_format=".2f",
         )
         if chart:

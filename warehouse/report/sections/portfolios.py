@@ -49,7 +49,7 @@ def _charts(results: Results) -> Iterator[Chart]:
         sizes = dict(weights.filter(subject_id=subject_id)["asset_id", "capacity_mw"].rows())
         caption = "Each dot is a site, with its area in proportion to its capacity."
         if chart := place_chart(
-            results, sizes, title=title, caption=caption, measure="Capacity (MW)"
+            results, sizes, title=title, caption=caption, measure="Capacity", unit="MW"
         ):
             yield chart
 
