@@ -74,7 +74,7 @@ def _dispatch(week: pl.DataFrame, is_simulated: bool) -> Chart:
             "Chance of lost load (below)",
             yaxis="y2",
             line={"color": RED},
-            hovertemplate="%{y:.3~p}",
+            hovertemplate="%{y:.3~%}",
         ),
     ]
     return Chart(

@@ -65,7 +65,7 @@ def _by_month_and_hour(cells: pl.DataFrame, source: str) -> Chart:
         "colorscale": [[0, "#F8FAFC"], [0.2, "#FDD9A0"], [0.6, RED], [1, "#4A1500"]],
         "colorbar": {"title": {"text": "LOLP"}, "tickformat": ".2~p", "thickness": 12},
         "hoverongaps": False,
-        "hovertemplate": "%{y}, from %{x}:00<br>Chance of lost load %{z:.3~p}<extra></extra>",
+        "hovertemplate": "%{y}, from %{x}:00<br>Chance of lost load %{z:.4~%}<extra></extra>",
     }
     return Chart(
         "The months and hours that carry the risk",
