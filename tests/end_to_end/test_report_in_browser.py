@@ -35,8 +35,8 @@ def test_the_demo_draws_every_chart_offline_on_a_desk_on_paper_and_on_a_phone(br
         assert [title for title, count in marks if not count] == []
         assert plots.evaluate_all(_UNTITLED) == []
         assert "Synthetic data" in page.inner_text("header")
-        assert page.locator("h2").all_inner_texts()[:3] == [
-            *("Findings", "Freshness and warnings", "Scorecard")
+        assert page.locator("h2").all_inner_texts()[:4] == [
+            *("Findings", "Scenarios", "Freshness and warnings", "Scorecard")
         ]
         for link in page.locator("nav a").all():
             assert page.locator(link.get_attribute("href")).count() == 1

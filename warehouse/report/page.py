@@ -16,8 +16,16 @@ from warehouse.database.connections import Connection
 from warehouse.database.scenarios import BASE
 from warehouse.queries.analyst_sql import sql_failures
 from warehouse.queries.published import in_this_format
+from warehouse.report.answers import answers_of
 from warehouse.report.parts import Chart, Results, Section, Spec
-from warehouse.report.provenance import changes_of, last_run, sources_of, synthetic_notice
+from warehouse.report.provenance import (
+    OLD_DAYS,
+    changes_of,
+    data_end,
+    last_run,
+    sources_of,
+    synthetic_notice,
+)
 from warehouse.report.scenarios import comparisons_of
 from warehouse.report.scorecard import scorecard_of
 from warehouse.report.sections import all_sections
@@ -25,14 +33,16 @@ from warehouse.report.state import (
     Analysis,
     Catalogue,
     analyses_of,
-    input_warnings,
     late_inputs,
     limit_warnings,
 )
 from warehouse.report.stored_charts import stored_charts
 from warehouse.report.style import LAYOUT
+from warehouse.report.warning_list import warnings_of
 
 _SCORECARD = "scorecard"
+_MOST_PLANS = 2
+"""Of the scenarios' plans, on the first screen."""
 
 Explain = Callable[[str, Exception], str]
 """Hears that a section's charts failed, and gives the words that stand in their place."""
@@ -67,10 +77,20 @@ def _page(results: Results, explain: Explain | None) -> str:
         for section in sections
     ]
     placed = {_SCORECARD, *(name for section in sections for name in section.analyses)}
+    comparisons, written_utc = comparisons_of(results), datetime.now(UTC)
+    others = [one for one in comparisons if one.scenario != results.scenario]
+    elsewhere = [answer for one in others for answer, _ in one.answers]
+    answers = answers_of(results)
+    if all(answer.analysis != "expansion" for answer in answers):
+        answers += [answer for answer in elsewhere if answer.analysis == "expansion"][:_MOST_PLANS]
     return _template().render(
         scenario=results.scenario,
         run=run,
-        written_utc=datetime.now(UTC),
+        written_utc=written_utc,
+        data=data_end(results, run["timezone"], written_utc),
+        old_days=OLD_DAYS,
+        answers=answers,
+        verdicts=[answer for answer in elsewhere if answer.analysis == "capacity_credit"],
         synthetic=synthetic_notice(run, sources),
         analyses=analyses,
         preparations=[analyses[name] for name in analyses if name not in placed],
@@ -79,9 +99,9 @@ def _page(results: Results, explain: Explain | None) -> str:
         limits=limit_warnings(results),
         late_inputs=late_inputs(results),
         sql_failures=sql_failures(results.connection),
-        input_warnings=input_warnings(results),
+        warnings=warnings_of(results, [results.scenario, *(one.scenario for one in others)]),
         scorecard=scorecard_of(results),
-        comparisons=comparisons_of(results),
+        comparisons=comparisons,
         sources=sources,
         scripts=_scripts() if any(chapter.charts for chapter in chapters) else _scripts()[1:],
     )
@@ -137,6 +157,7 @@ def _template() -> jinja2.Template:
     environment.filters |= {
         "figure": _figure,
         "day": lambda time: f"{time.day} {time:%b %Y}",
+        "date": lambda time: f"{time.day} {time:%B %Y}",
         "moment": lambda time: f"{time.day} {time:%B %Y, %H:%M} UTC",
     }
     return environment.from_string(_text("page.html"), globals={"css": _text("page.css")})
@@ -148,7 +169,11 @@ def _scripts() -> list[tuple[str, str]]:
     plotly = metadata.distribution("plotly").locate_file("plotly/package_data/plotly.min.js")
     return [
         (script, base64.b64encode(hashlib.sha256(script.encode()).digest()).decode())
-        for script in (Path(str(plotly)).read_text(encoding="utf-8"), _text("page.js"))
+        for script in (
+            Path(str(plotly)).read_text(encoding="utf-8"),
+            _text("front.js"),
+            _text("page.js"),
+        )
     ]
 
 

@@ -1,5 +1,9 @@
 """The run behind a report, and what it read."""
 
+from datetime import UTC, date, datetime, timedelta
+from typing import NamedTuple
+
+from analytics.core.calendar import Calendar
 from warehouse.database.scenarios import BASE
 from warehouse.report.parts import Results
 from warehouse.report.state import Row
@@ -19,6 +23,43 @@ _SOURCES = """
         count(DISTINCT l.checksum) AS checksums, min(l.checksum) AS checksum
     FROM inputs.series AS s JOIN audit.loads AS l USING (load_id)
     WHERE s.status <> 'retired' GROUP BY l.source ORDER BY l.source"""
+
+_ENDS = """
+    SELECT replace(quantity, '_', ' ') AS quantity,
+        min(least(end_utc, observed_until_utc)) AS earliest_utc,
+        max(least(end_utc, observed_until_utc)) AS latest_utc
+    FROM inputs.series WHERE status <> 'retired' AND end_utc IS NOT NULL
+    GROUP BY ALL ORDER BY earliest_utc, quantity"""
+
+OLD_DAYS = 10
+"""Data that is older than this is marked, whether or not the study expects newer."""
+
+
+class DataEnd(NamedTuple):
+    end_utc: datetime
+    last_day: date
+    """In the study's calendar."""
+    age_days: int
+    earlier: list[tuple[str, date]]
+    """The quantities of which a series ends well before that, and its last day."""
+
+
+def data_end(results: Results, timezone: str, now_utc: datetime) -> DataEnd | None:
+    def last_day(end_utc: datetime) -> date:
+        # An hour or two past local midnight do not make a day of data.
+        moment = end_utc.replace(tzinfo=UTC) - timedelta(hours=12)
+        return moment.astimezone(Calendar(timezone).zone).date()
+
+    if not (ends := results.frame(_ENDS).rows()):
+        return None
+    end_utc = max(latest for *_, latest in ends)
+    earlier = [
+        (quantity, last_day(earliest))
+        for quantity, earliest, _ in ends
+        if (end_utc - earliest).days > OLD_DAYS
+    ]
+    age = now_utc - end_utc.replace(tzinfo=UTC)
+    return DataEnd(end_utc, last_day(end_utc), age.days, earlier)
 
 
 def last_run(results: Results) -> Row:

@@ -2,12 +2,17 @@
 
 import math
 import re
+from dataclasses import replace
+from datetime import date
 from typing import NamedTuple
 
 from warehouse.database.scenarios import BASE
+from warehouse.report.answers import Answer, answers_of
 from warehouse.report.parts import Results
+from warehouse.report.scenario_settings import changes_in_words
 from warehouse.report.state import Catalogue, Row
 from warehouse.report.wording import MISSING, decimals_for, subject_name
+from warehouse.wording import currency_sign
 
 _NUMBERS = """
     SELECT * FROM results.headlines
@@ -18,6 +23,15 @@ _NUMBERS = """
     )
     ORDER BY position, subject_id, pairing"""
 
+_ASKED = "SELECT analysis FROM audit.analyses WHERE scenario = $scenario"
+
+_PLAIN = {
+    "elcc": "ELCC",
+    "book": "with the contracts",
+    "unhedged": "without contracts",
+    "recommended": "with the recommended trades",
+    "horizon from": "from",
+}
 _SHARES = ("_pu", "_share", "_reduction", "_rate", "_fill")
 
 
@@ -35,6 +49,10 @@ class Change(NamedTuple):
 
 class Comparison(NamedTuple):
     scenario: str
+    settings: list[str]
+    """What it changes."""
+    answers: list[tuple[Answer, Answer | None]]
+    """Each with that of base."""
     changes: list[Change]
     unchanged: int
 
@@ -52,14 +70,19 @@ def comparisons_of(results: Results) -> list[Comparison]:
         key = row["position"], row["subject_id"], row["pairing"]
         numbers.setdefault(key, {})[row["scenario"]] = row
     comparisons, catalogue = [], Catalogue(results)
+    in_base = {answer.title: answer for answer in answers_of(replace(results, scenario=BASE))}
     for name in others:
+        own = replace(results, scenario=name)
+        asked = set(own.frame(_ASKED)["analysis"])
         pairs = [
             (by_scenario.get(BASE, {}), by_scenario.get(name, {}))
             for by_scenario in numbers.values()
         ]
-        pairs = [pair for pair in pairs if any(pair)]
+        pairs = [pair for pair in pairs if any(pair) and (pair[0] or pair[1])["analysis"] in asked]
         changes = [_change(*pair, catalogue) for pair in pairs if _differ(*pair)]
-        comparisons.append(Comparison(name, changes, len(pairs) - len(changes)))
+        answers = [(answer, in_base.get(answer.title)) for answer in answers_of(own)]
+        unchanged = len(pairs) - len(changes)
+        comparisons.append(Comparison(name, changes_in_words(own), answers, changes, unchanged))
     return comparisons
 
 
@@ -77,6 +100,10 @@ def _change(base: Row, other: Row, catalogue: Catalogue) -> Change:
         unit, scale = "%", 100
     elif unit == "MWh" and abs(row["value"]) >= 1e5:
         unit, scale = "GWh", 1e-3
+    elif re.match(r"([A-Z]{3}|currency)\b", unit) and all(side["unit"] == unit for side in sides):
+        currency, slash, per = unit.partition("/")
+        scale = 1e-6 if max(abs(side["value"]) for side in sides) >= 1e6 else 1
+        unit = f"{currency_sign(currency)}{' million' * (scale < 1)}{slash}{per}".strip()
     decimals = decimals_for(scale * max(abs(side["value"]) for side in sides))
     difference = MISSING
     if base and other:
@@ -88,7 +115,7 @@ def _change(base: Row, other: Row, catalogue: Catalogue) -> Change:
     return Change(
         catalogue.title(row["analysis"]),
         f"{subject_name(row['subject_id'])}: {row['title'] or words}",
-        "; ".join(filter(None, [_qualifier(base, other).replace("elcc", "ELCC"), caveat])),
+        "; ".join(filter(None, [_plain(_qualifier(base, other)), caveat])),
         unit,
         _estimate(base, scale, decimals),
         _estimate(other, scale, decimals),
@@ -104,6 +131,13 @@ def _qualifier(base: Row, other: Row) -> str:
     if first and second and first != second:
         return qualifier.replace(first, f"{first} → {second}", 1)
     return qualifier
+
+
+def _plain(qualifier: str) -> str:
+    words = re.sub(rf"\b({'|'.join(_PLAIN)})\b", lambda found: _PLAIN[found[0]], qualifier)
+    return re.sub(
+        r"\d{4}-\d\d-\d\d", lambda day: f"{date.fromisoformat(day[0]):%d %b %Y}".lstrip("0"), words
+    )
 
 
 def _estimate(row: Row, scale: float, decimals: int) -> tuple[str, str]:

@@ -6,9 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from warehouse.queries.status import current_warnings
 from warehouse.report.parts import Results
 from warehouse.tables.notes import CAUSE, CROSSED_LIMITS, UNCHECKED_LIMIT
+from warehouse.wording import subject_label
 
 Row = dict[str, Any]
 
@@ -25,20 +25,19 @@ _STATES = """
         WHERE step = f.name AND scenario = $scenario
     ), f.name"""
 
-_SHARED_CAUSES = f"""
-    SELECT split_part(message, '{CAUSE}', 2) AS cause, list(DISTINCT analysis) AS analyses
-    FROM results.notes WHERE scenario = $scenario AND severity = 'warning' AND cause <> ''
-    GROUP BY cause HAVING count(DISTINCT analysis) > 1 ORDER BY cause"""
+SHARED_CAUSES = f"""
+    SELECT scenario, split_part(message, '{CAUSE}', 2) AS cause, list(DISTINCT analysis) AS analyses
+    FROM results.notes WHERE severity = 'warning' AND cause <> ''
+    GROUP BY scenario, cause HAVING count(DISTINCT analysis) > 1"""
 
 _NOTES = f"""
-    SELECT analysis,
-        -- The warnings tell a shared cause once, so what follows from it is a mere note.
-        if(split_part(message, '{CAUSE}', 2) IN (SELECT cause FROM ({_SHARED_CAUSES})),
-            'follows', severity) AS kind,
-        count(*) - 1 AS others,
-        first(message ORDER BY subject_id NOT IN ('all', 'as_built', 'wind'), subject_id) AS message
-    FROM results.notes WHERE scenario = $scenario AND code <> 'stale'
-    GROUP BY analysis, kind, code ORDER BY kind, code"""
+    -- The warnings tell a shared cause once, so what follows from it is a mere note.
+    SELECT analysis, severity = 'info' OR analyses IS NOT NULL AS is_note, message,
+        list(subject_id ORDER BY subject_id) AS subjects
+    FROM (SELECT *, split_part(message, '{CAUSE}', 2) AS cause FROM results.notes)
+    LEFT JOIN ({SHARED_CAUSES}) USING (scenario, cause)
+    WHERE scenario = $scenario AND code <> 'stale'
+    GROUP BY analysis, is_note, code, message ORDER BY code, subjects"""
 
 _LATE_INPUTS = """
     SELECT status, message, min(stale_since_utc) AS since_utc, list(name ORDER BY name) AS names
@@ -78,7 +77,7 @@ class Catalogue:
 
 
 def analyses_of(results: Results) -> dict[str, Analysis]:
-    """In the order in which they run. Each kind of note is told once."""
+    """In the order in which they run. A note that several subjects share is told once."""
     title = Catalogue(results).title
     analyses = {
         row["name"]: Analysis(**row, title=title(row["name"]), sentences=[], warnings=[], notes=[])
@@ -88,11 +87,11 @@ def analyses_of(results: Results) -> dict[str, Analysis]:
     for name, sentence in results.frame(f"{sql} ORDER BY position").rows():
         if name in analyses:
             analyses[name].sentences.append(sentence)
-    for name, kind, others, message in results.frame(_NOTES).rows():
-        if name in analyses:
-            is_note = kind in ("info", "follows")
-            told = analyses[name].notes if is_note else analyses[name].warnings
-            told.append(message + f" (And {others:,} more in results.notes.)" * bool(others))
+    for name, is_note, message, subjects in results.frame(_NOTES).rows():
+        if name in analyses and is_note:
+            analyses[name].notes.append(about(subjects, message))
+        elif name in analyses:
+            analyses[name].warnings.extend(about([subject], message) for subject in subjects)
     return analyses
 
 
@@ -108,19 +107,9 @@ def late_inputs(results: Results) -> list[Row]:
     return results.frame(_LATE_INPUTS).to_dicts()
 
 
-def input_warnings(results: Results) -> list[tuple[str, str]]:
-    """With their origin. Those of the analyses differ by scenario, so `Analysis` has them."""
-    told = (warning.partition(": ") for warning in current_warnings(results.connection))
-    return [
-        (origin.capitalize(), message)
-        for origin, _, message in told
-        if origin in ("reading", "validation", "study", "checks")
-    ] + _shared_causes(results)
-
-
-def _shared_causes(results: Results) -> list[tuple[str, str]]:
-    title, told = Catalogue(results).title, []
-    for cause, analyses in results.frame(_SHARED_CAUSES).rows():
-        titles = "; ".join(sorted(map(title, analyses)))
-        told.append(("Assets", f"Results are missing or unreliable ({titles}), because {cause}"))
-    return told
+def about(subjects: list[str], message: str) -> str:
+    """A note, led by its subjects where it does not name them."""
+    labels = {subject: subject_label(subject) for subject in subjects if subject != "all"}
+    if all(name in message or label.lower() in message.lower() for name, label in labels.items()):
+        return message
+    return f"For {', '.join(labels.values())}: {message}"

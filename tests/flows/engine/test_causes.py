@@ -52,7 +52,7 @@ def test_an_asset_without_data_is_one_warning(tmp_path, meter_mw, words):
     assert words in warning
     assert "energy_yield, hedging" in warning
     assert not query(tmp_path, "FROM results.notes WHERE message LIKE '%young%Load %'")
-    listed = summary.report.read_text().split('<ul class="warnings">')[1].split("</ul>")[0]
+    listed = summary.report.read_text().split('<h3 id="warnings">')[1].split("</section>")[0]
     assert listed.count(words) == 1
     assert "as_built" not in listed
 
