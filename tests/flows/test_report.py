@@ -155,7 +155,7 @@ def test_the_command_reports_on_a_scenario_in_a_file_of_choice(demo_study, tmp_p
         WHERE scenario = 'no_battery' AND analysis = 'capacity_credit' AND position = 1""",
     )
     assert sentence in words(path.parent, "findings", path.name)
-    assert sentence not in words(demo_study)
+    assert sentence not in words(demo_study, "findings")
 
 
 def test_the_command_refuses_what_it_cannot_do(light_study, tmp_path):
