@@ -20,7 +20,6 @@ _BEFORE_ANY_ROWS = {
     "cash_flow": "Cash flow at risk",
     "expansion": "What to build",
 }
-_PRODUCTS = {"baseload": "baseload", "peak": "peak", "index_future": "index futures"}
 
 
 @dataclass(frozen=True)
@@ -175,7 +174,7 @@ def _order(trade: Row) -> str:
     first, last = (f"{trade[name]:%b %Y}" for name in ("period_start", "period_end"))
     if first != last:
         first = f"{first.removesuffix(last[3:])}–{last}"
-    product = _PRODUCTS.get(trade["profile"], trade["profile"])
+    product = str(trade["profile"]).replace("index_future", "index futures")
     if trade["mw"] is None:
         size, product = _amount(trade["contracts"]), f"{product} on {trade['underlying']}"
         price = f"an index of {trade['price']:,.4g}"
