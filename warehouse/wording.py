@@ -16,6 +16,9 @@ _MIXES = {
     "cvar": "worst-fall mix",
 }
 _FRONTIER_POINT = re.compile(rf"({'|'.join(_MIXES)})_frontier_(built|\d+(?:p\d+)?pct)_(\d+)")
+_ID_IN_PROSE = re.compile(
+    rf"(?<![\w./`'-])(as_built|net_load(?!:)|^cheapest|{_FRONTIER_POINT.pattern})(?![\w/`-]|\.\w)"
+)
 
 
 def currency_sign(currency: str | None) -> str:
@@ -44,6 +47,8 @@ def price_per_mwh(price: float, currency: str | None) -> str:
 
 def _with_currency(digits: str, is_negative: bool, currency: str | None) -> str:
     sign, minus = currency_sign(currency), "-" * is_negative
+    if sign == "MWh":  # Revenue is counted in energy where a study has no price.
+        return f"{minus}{digits} MWh"
     return f"{sign} {minus}{digits}" if sign.isalpha() else f"{minus}{sign}{digits}"
 
 
@@ -63,3 +68,16 @@ def subject_label(subject_id: object, *, capital: bool = False) -> str:
     else:
         return name
     return label[0].upper() + label[1:] if capital else label
+
+
+def with_subject_labels(message: str) -> str:
+    """A message that names subjects by their ids, with their labels instead.
+
+    An id in backticks or in a path is something to type, and stays.
+    """
+
+    def label(found: re.Match[str]) -> str:
+        starts_sentence = found.start() == 0 or message.endswith(". ", 0, found.start())
+        return subject_label(found[0], capital=starts_sentence)
+
+    return _ID_IN_PROSE.sub(label, message)

@@ -95,9 +95,10 @@ def _note_gaps(table: pl.DataFrame, findings: Findings) -> None:
         findings.note(
             str(part_id),
             "settlement_gaps",
-            f"{part_id} is not fully settled in {listed(months)}: there are gaps in "
+            f"{'Spot revenue' if part_id == SPOT else part_id} is not fully settled in "
+            f"{listed(months)}: there are gaps in "
             f"{listed(lacking)}, over {rows['missing_hours'].sum():,.6g} h. What is missing is "
-            "left out, as results.settlements.missing_hours shows. Load it or, for an asset that "
+            "left out. Load it or, for an asset that "
             "was not in service, set valid_from or valid_to.",
         )
 

@@ -75,13 +75,14 @@ def _groups(
         default = {name: known[name] for name in usual if name in known}
         if len(default) > 1:
             return {DEFAULT_GROUP: default}
-        message = "The default group needs two of built wind, built solar and inflow. Name groups."
+        message = "Two of built wind, built solar and inflow are needed. Or name `groups`."
         findings.note(ALL, "no_group", message, "info")
     groups: dict[str, Sources] = {}
     for group_id, names in named.items():
         if absent := [name for name in names if name not in known]:
+            typed = ", ".join(f"`{name}`" for name in absent)
             message = (
-                f"{group_id} has no answer, as the study has no {', '.join(absent)}. Add it, or "
+                f"{group_id} has no answer, as the study has no {typed}. Add it, or "
                 "take it out of the group; results.portfolios lists the portfolios."
             )
             findings.note(group_id, "absent_source", message)

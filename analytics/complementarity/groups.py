@@ -57,7 +57,7 @@ def _add_pairs(
             message = f"{pair[0]} and {pair[1]} depend perfectly: check that one is not a copy."
             tables.findings.note(group_id, "perfect_dependence", message)
         if contribution[0] is None:
-            message = "Where all move as one, kappa is 0 and no pair has a contribution."
+            message = "Where all move as one, complementarity is 0 and no pair has a contribution."
             tables.findings.note(group_id, "perfect_dependence", message)
 
 
@@ -70,7 +70,10 @@ def _add_years(group_id: str, sample: Sample, tables: Tables) -> None:
         first, last = np.searchsorted(year_of, [year, year + 1])
         values, name = sample.values[:, first:last], years.first_days[year].year
         if is_constant(values).any():
-            message = f"{name} has no kappa by the {means.timescale}: a source is constant in it."
+            message = (
+                f"{name} has no figure for complementarity by the {means.timescale}: "
+                "a source is constant in it."
+            )
             tables.findings.note(group_id, "constant_year", message)
             continue
         for method in METHODS:

@@ -23,7 +23,7 @@ def assess_portfolios(
         try:
             sample = shared_sample(means, _three_sources(own, means))
         except NoAnswerError as reason:
-            message = f"{subject_id} has no kappa. {reason}"
+            message = f"{subject_id} has no figure for complementarity. {reason}"
             tables.findings.note(str(subject_id), "no_kappa", message, "info")
             continue
         sample.note_short_record(ALL, tables.findings)
@@ -47,6 +47,6 @@ def _three_sources(members: pl.DataFrame, means: Means) -> dict[str, dict[str, f
     if lacking:
         raise NoAnswerError(
             "no_kappa",
-            f"It has no {' and no '.join(lacking)}, and kappa compares only groups of one size.",
+            f"It has no {' and no '.join(lacking)}, and only mixes of as many sources compare.",
         )
     return sources

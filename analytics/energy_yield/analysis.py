@@ -126,7 +126,7 @@ class _Run:
             if levels[0, 0] > 0 and levels[-1, 0] == 0:
                 message = (
                     f"The years of {name} vary too much for a normal curve, so levels below 0 are "
-                    "stored as 0. Look in results.yield_years for years before it was built."
+                    "stored as 0. Check whether its record has years before it was built."
                 )
                 self.findings.note(name, "below_zero", message)
         self._note_warnings(name, energies)
@@ -178,7 +178,7 @@ class _Run:
             message = (
                 "Missing energy is below 0 where the good hours at the ends of a drought's windows "
                 "outweigh the poor ones. The rank and return period of such a drought say little: "
-                "read its peak_deficit_mwh."
+                "read its peak deficit."
             )
             self.findings.note(name, "negative_missing_energy", message, "info")
         without_gaps = np.count_nonzero(self.present) - settings.drought_window_hours + 1

@@ -26,7 +26,7 @@ def note_drift(name: str, years: Integers, energies: Floats, findings: Findings)
         message = (
             f"The energy of {name} {moves} by {10 * abs(slope):.1%} a decade from {years[0]} to "
             f"{years[-1]}. Its P50 and P90 describe the whole record, so they are too {side} for "
-            "the years ahead if that lasts. Compare the last years in results.yield_years."
+            "the years ahead if that lasts. Compare them with the last few years."
         )
         findings.note(name, "trend", message, "warning" if slope < 0 else "info")
     elif (correlation := lag_one_correlation(energies, years)) >= _PERSISTENT:

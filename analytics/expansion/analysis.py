@@ -72,7 +72,7 @@ def analyse_expansion(
     _note_plan(plan, space, limits_mw, cuts, list(settings.candidates), findings)
     if len(trials.record.regions) > 1:
         message = (
-            "firm_share and cost_per_firm_mw_year count firm capacity that is spread over the "
+            "The firm share and the cost per firm MW count firm capacity spread over the "
             "regions by their demand. A MW where load is lost can be worth several of those."
         )
         findings.note(ALL, "firm_is_shared", message, "info")

@@ -107,7 +107,7 @@ def note_failures(summary: pl.DataFrame, is_own_index: bool, findings: Findings)
         findings.note(
             ALL,
             "no_figure",
-            f"In results.hedge_backtests, an interval needs {MIN_YEARS} tested years, and a "
+            f"In the backtest, an interval needs {MIN_YEARS} tested years, and a "
             "reduction needs some risk in what it is compared with.",
             "info",
         )

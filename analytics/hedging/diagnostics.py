@@ -35,7 +35,7 @@ def residual_diagnostics(models: Mapping[str, AssetModel], findings: Findings) -
             "residuals_autocorrelated",
             f"The model misses some of the persistence of {listed(poor['asset_id'].to_list())}. "
             "Only the bootstrap's blocks carry it, so keep hedging.block_days at 30 or more, and "
-            "compare the risk with results.hedge_history_checks.",
+            "compare the risk with that of past months (results.hedge_history_checks).",
             "info",
         )
     return frame

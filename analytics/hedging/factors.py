@@ -111,7 +111,7 @@ def _note_count(count: FactorCount, fixed: int | None, findings: Findings) -> No
     findings.note(
         ALL,
         "hypothetical_contracts",
-        "No exchange lists the contracts of the strategy factor. They show what futures on the "
+        "No exchange lists the factor contracts. They show what futures on the "
         "common weather patterns could remove.",
         "info",
     )

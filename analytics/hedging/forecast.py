@@ -91,7 +91,7 @@ def note_moved_levels(
             ALL,
             "recent_level_differs",
             f"Revenue risk expects the output of the last {RECENT_YEARS} years, which is far from "
-            f"the simulated mean in results.hedges for {listed(moved)}.",
+            f"the whole record's simulated mean for {listed(moved)}.",
             "info",
         )
 

@@ -90,13 +90,13 @@ def note_differences(checks: pl.DataFrame, findings: Findings) -> None:
         message = f"The simulated monthly {_WORDS[measure]} parts from history: {listed(examples)}."
         findings.note(ALL, "differs_from_history", message)
     if (checks["status"] == "differs").any():
-        cure = "Quote those subjects with the figures in results.hedge_history_checks."
+        cure = "Quote the risk of their past months beside it (results.hedge_history_checks)."
         findings.note(ALL, "differs_from_history", cure)
     if (checks["status"] == "unchecked").any():
         findings.note(
             ALL,
             "unchecked_against_history",
-            "Some rows of results.hedge_history_checks have no historical figure. It needs "
+            "Some simulated risks are not checked against history. That needs "
             f"{_MIN_YEARS} varying years of every month, and {_MIN_YEARS_FOR_A_RATIO} for the "
             "hedge effect.",
             "info",

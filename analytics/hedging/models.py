@@ -123,7 +123,7 @@ def fit_assets(record: DailyRecord, findings: Findings) -> dict[str, AssetModel]
             "many_days_clipped",
             f"Output is at 0 or 1 on more than {_MANY_CLIPPED_SHARE:.0%} of days at "
             f"{listed(much_clipped)}, which the model describes poorly. Compare the risk with "
-            "results.hedge_history_checks, and leave out days of outage or before commissioning.",
+            "that of past months, and leave out days of outage or before commissioning.",
         )
     return models
 

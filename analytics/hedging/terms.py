@@ -117,7 +117,8 @@ def _note_solutions(findings: Findings) -> None:
         findings.note(
             ALL,
             "position_at_limit",
-            f"{MIN_SHORTFALL} would bet on the index for {listed(limited)}, so it stops where the "
+            f"The hedge of the worst months would bet on the index for {listed(limited)}, "
+            "so it stops where the "
             f"payoff varies {LIMIT:g} times as much as revenue. Check hedging.index_price; "
             "results.shortfall_solutions has the months.",
         )
@@ -125,6 +126,6 @@ def _note_solutions(findings: Findings) -> None:
         findings.note(
             ALL,
             "shortfall_not_solved",
-            f"In some months the solver did not finish {MIN_SHORTFALL}, whose positions are then "
+            "The solver did not always finish the hedge of the worst months, which is then "
             "approximate. results.shortfall_solutions has the months.",
         )

@@ -85,7 +85,7 @@ class Cases:
     def finish(self) -> Findings:
         """Say each thing once, with the periods and seasons that it holds for."""
         for (subject_id, code, message, severity), cases in self._notes.items():
-            self.findings.note(subject_id, code, f"{_where(cases)}: {message}", severity)
+            self.findings.note(subject_id, code, _where(cases) + message, severity)
         for name, frames in self._frames.items():
             optional = pl.DataFrame(schema=_OPTIONAL_COLUMNS.get(name, {}))
             self.findings.tables[name] = pl.concat([*frames, optional], how="diagonal_relaxed")
@@ -174,7 +174,7 @@ class Cases:
             self.note(
                 case,
                 f"{prefix}autocorrelation",
-                f"The years of {name} are autocorrelated (results.inflow_tests). The "
+                f"The years of {name} come in wet and dry runs (autocorrelation). The "
                 "band allows for persistence; the curve says nothing of dry years in a row.",
                 severity,
             )
@@ -187,8 +187,9 @@ def _where(cases: list[Case]) -> str:
     seasons: dict[str, dict[str, None]] = defaultdict(dict)
     for case in cases:
         seasons[case.period][case.season] = None
-    places = (
-        f"period {period}" + ("" if list(names) == [ALL] else f" (season {', '.join(names)})")
+    places = [
+        ("the whole record" if period == ALL else f"the period {period}")
+        + ("" if list(names) == [ALL] else f" (season {', '.join(names)})")
         for period, names in seasons.items()
-    )
-    return f"In {' and '.join(places)}"
+    ]
+    return "" if places == ["the whole record"] else f"In {' and '.join(places)}: "

@@ -121,8 +121,8 @@ class _Frontiers:
         points = frontier.points(self.sample.settings.points)
         if len(points) == 1:
             message = (
-                f"{kind}_{target.label} has one point: its mix of least capacity is also its "
-                "least risky."
+                f"{kind}_{target.label}_01 is the only point of its frontier: the mix of least "
+                "capacity is also the least risky."
             )
             self.findings.note(ALL, "single_point", message, "info")
         for number, point in enumerate(points, start=1):

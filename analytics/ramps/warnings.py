@@ -90,8 +90,8 @@ def note_limit(case: Case, findings: Findings) -> None:
 def note_poor_fit(case: Case, p_value: float | None, findings: Findings) -> None:
     if p_value is not None and p_value < POOR_FIT_P_VALUE:
         message = (
-            f"The GEV fits {_name(case)} poorly (p = {p_value:.1g}): check their levels against "
-            "results.ramp_events."
+            f"The extreme-value curve fits {_name(case)} poorly (p = {p_value:.1g}): check their "
+            "levels against the largest ramps on record."
         )
         findings.note(case.subject_id, "poor_fit", message, "info")
 
@@ -108,7 +108,7 @@ def note_exceedances(
             "often_exceeded",
             f"The {years[worst]:g}-year level of {_name(case)} was reached in {observed[worst]} "
             f"months against {months / 12 / years[worst]:.2g} expected, so it is likely too low. "
-            "See results.ramp_events.",
+            "Check it against the largest ramps on record.",
         )
 
 

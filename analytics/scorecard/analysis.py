@@ -48,7 +48,8 @@ def join_verdicts(
     better = {"capacity_mw": "less"} | {
         verdict.column: verdict.better for verdict in verdicts if verdict.better
     }
-    is_beaten, beaten = compare(card, better, findings)
+    titles = {verdict.column: verdict.title for verdict in verdicts if verdict.title}
+    is_beaten, beaten = compare(card, better, findings, titles)
     findings.tables["portfolio_scorecard"] = card.with_columns(is_beaten)
     findings.tables["beaten_portfolios"] = beaten
     return findings
@@ -74,6 +75,6 @@ def _explain(
     for subject_id in subject_ids:
         found = said[subject_id] or late or said[ALL]
         reason = halted or " ".join(found[:_NOTES_QUOTED]) or f"{analysis} stored none for it."
-        lead = f"{subject_id} has no {verdict.column}. "
-        message = lead + reason.removeprefix(lead)
+        lack = f" has no figure for {verdict.title or verdict.column}. "
+        message = reason if lack in reason else f"{subject_id}{lack}{reason}"
         findings.note(subject_id, f"no_{verdict.column}", message, "info")

@@ -23,24 +23,32 @@ def beats(scores: Floats) -> Booleans:
 
 
 def compare(
-    card: pl.DataFrame, better: Mapping[str, str], findings: Findings
+    card: pl.DataFrame,
+    better: Mapping[str, str],
+    findings: Findings,
+    titles: Mapping[str, str] | None = None,
 ) -> tuple[pl.Series, pl.DataFrame]:
     """`is_beaten` for each row of the card, and the rows of `beaten_portfolios`.
 
-    `better` says, for each column that counts, whether "more" or "less" of it is.
+    `better` says, for each column that counts, whether "more" or "less" of it is. `titles` has
+    what a note calls it.
     """
+
+    def in_words(columns: list[str]) -> str:
+        return ", ".join((titles or {}).get(column, column) for column in columns)
+
     every = sorted(better, key=lambda column: better[column] != "more")
     counts = [column for column in every if card[column].is_not_null().any()]
     # Without energy, the smallest portfolio would win for being small.
     judged = card.drop_nulls([*counts, "p50_energy_mwh"])
     if judged.height and (left_out := [column for column in every if column not in counts]):
-        message = f"is_beaten leaves out {', '.join(left_out)}, which no portfolio has."
+        message = f"The comparison leaves out {in_words(left_out)}, which no portfolio has."
         findings.note(ALL, "counts_left_out", message, "info")
     for row in card.join(judged, on="subject_id", how="anti").iter_rows(named=True):
         lacking = [
             column for column in dict.fromkeys(["p50_energy_mwh", *counts]) if row[column] is None
         ]
-        message = f"{row['subject_id']} is compared with no other: it lacks {', '.join(lacking)}."
+        message = f"{row['subject_id']} is compared with no other: it lacks {in_words(lacking)}."
         findings.note(row["subject_id"], "no_is_beaten", message, "info")
 
     signs = np.array([1.0 if better[column] == "more" else -1.0 for column in counts])

@@ -36,6 +36,8 @@ class Verdict:
     values: pl.DataFrame
     """`subject_id` and `column`."""
     better: Better
+    title: str = ""
+    """What a note calls it, if not by its column."""
 
 
 def usual_verdicts(results: Mapping[str, pl.DataFrame], terms: ScorecardTerms) -> list[Verdict]:

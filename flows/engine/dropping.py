@@ -54,6 +54,6 @@ def note_dropped(run: Run, series_ids: list[str], reach: Reach, findings: Findin
                 "flagged_dropped",
                 f"{count:,} {'value' if count == 1 else 'values'} of {row['series_id']} flagged "
                 f"{row['flag']} {'was' if count == 1 else 'were'} passed over, as drop_flagged "
-                "asks. inputs.observations keeps them.",
+                "asks. The stored series keeps them.",
                 "info",
             )

@@ -24,6 +24,7 @@ from warehouse.store.results import StoredResult
 from warehouse.store.session import Row
 from warehouse.tables import audit, notes
 from warehouse.tables.plugins import plugin_charts
+from warehouse.wording import with_subject_labels
 
 
 @dataclass(frozen=True)
@@ -170,6 +171,8 @@ class Runner:
         return Job(step, needs, decision), self.gatherer.inputs(needs, decision.reach)
 
     def _write(self, step: Step[Any], findings: Findings, said: pl.DataFrame) -> None:
+        messages = [with_subject_labels(message) for message in said["message"]]
+        said = said.with_columns(message=pl.Series(messages, dtype=pl.String))
         frames = findings.tables | {"notes": said, "coverage": findings.coverage}
         refused = said.filter(severity="error")["subject_id"].to_list()
         stored = self.stored(step)

@@ -20,14 +20,3 @@ def with_error(value: float, error: float | None, sign: str = "", unit: str = ""
 
 def percent(share: float, error: float | None = None) -> str:
     return with_error(100 * share, error and 100 * error, unit="%")
-
-
-def money(amount: float, currency: str) -> str:
-    """An estimate to three digits, such as EUR 14.9 million."""
-    rounded = float(f"{round(amount, 2):.3g}")
-    scale, word = next(
-        (pair for pair in ((1e9, " billion"), (1e6, " million")) if abs(rounded) >= pair[0]),
-        (1, ""),
-    )
-    code = "" if currency == "currency" else f"{currency} "
-    return f"{code}{rounded / scale:z,g}{word}"

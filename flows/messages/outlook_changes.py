@@ -10,8 +10,8 @@ from flows.messages.wording import (
     period_end,
     period_in_words,
     reservoir_in_words,
-    spoken,
 )
+from warehouse.wording import subject_label
 
 Row = Mapping[str, Any]
 
@@ -76,7 +76,7 @@ def _landing(old: Outlook, new: Outlook, subject_id: str, other_cause: str | Non
             pairs.append((old.periods(subject_id, span).get(start), periods[start]))
     if all(before and _is_same(before, after) for before, after in pairs):
         return None
-    name = "inflow" if subject_id == _INFLOW else spoken(subject_id)
+    name = "inflow" if subject_id == _INFLOW else subject_label(subject_id)
     sentence = f"For {name}, {', and '.join(_p50(before, after) for before, after in pairs)}."
     before, after = pairs[-1]
     if before is None or before["as_of"] >= after["as_of"]:

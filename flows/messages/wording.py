@@ -24,11 +24,6 @@ def some_of(names: list[str]) -> str:
     return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
 
 
-def spoken(subject_id: object) -> str:
-    """A subject as it stands in a sentence."""
-    return {"as_built": "the built mix", "net_load": "net load"}.get(name := str(subject_id), name)
-
-
 def reservoir_in_words(reservoir_id: str) -> str:
     return {"hydro": "the reservoir", "all": "the reservoirs together"}.get(
         reservoir_id, reservoir_id
@@ -47,6 +42,13 @@ def days_in_words(first: date, last: date) -> str:
         return f"{day_in_words(first)} to {day_in_words(last)}"
     month = "" if first.month == last.month else f" {first:%B}"
     return f"{first.day}{month} to {day_in_words(last)}"
+
+
+def months_in_words(first: date, last: date) -> str:
+    """The months that hold both days, such as January to March 2027."""
+    if first.year != last.year:
+        return f"{first:%B %Y} to {last:%B %Y}"
+    return f"{last:%B %Y}" if first.month == last.month else f"{first:%B} to {last:%B %Y}"
 
 
 def period_end(span: str, start: date) -> date:

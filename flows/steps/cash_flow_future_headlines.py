@@ -6,7 +6,6 @@ import polars as pl
 
 from analytics.cash_flow.risk import BOOK, HORIZON, UNHEDGED
 from analytics.core.subjects import AS_BUILT
-from flows.messages.figures import money
 from flows.steps.contract import Frames
 from flows.steps.record_doubts import with_moving_ceiling
 from warehouse.tables.cash_flow_risk import (
@@ -16,6 +15,7 @@ from warehouse.tables.cash_flow_risk import (
     subject_cash_flow,
 )
 from warehouse.tables.columns import MONEY
+from warehouse.wording import money, price_per_mwh
 
 Row = dict[str, Any]
 
@@ -34,6 +34,8 @@ def future_headlines(tables: Frames) -> list[str]:
     if tables[contract_values.name].height:
         at_risk = money(unhedged["cash_flow_at_risk"], book["currency"])
         line += f" Without the contracts, {at_risk} would be at risk."
+    if book["currency"] == MONEY:
+        line += " The study names no currency, so amounts are in that of its prices."
     lines = [line + _split(tables[cash_flow_risk_split.name].filter(position=BOOK))]
     running = risk.filter(pl.col("period_start") < book["period_start"], position=BOOK, span="year")
     for row in running.to_dicts():
@@ -65,11 +67,13 @@ def _split(split: pl.DataFrame) -> str:
 
 
 def _fair(row: Row, last_month: str) -> str:
-    unit = "a MWh" if row["currency"] == MONEY else f"{row['currency']}/MWh"
+    fair, baseload = (
+        price_per_mwh(row[key], row["currency"])
+        for key in ("fair_price_per_mwh", "baseload_price_per_mwh")
+    )
     return (
         f"The fair fixed price of a PPA on all output up to the end of {last_month} is "
-        f"{row['fair_price_per_mwh']:,.1f} {unit}, against "
-        f"{row['baseload_price_per_mwh']:,.1f} for baseload{_caveat(row)}."
+        f"{fair}, against {baseload} for baseload{_caveat(row)}."
     )
 
 

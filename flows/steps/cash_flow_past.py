@@ -12,7 +12,7 @@ from flows.messages.figures import figure
 from flows.steps.cash_flow_book import CashFlowRequest, delivered_outputs
 from flows.steps.contract import Frames, Inputs
 from warehouse.tables.cash_flow import settlements
-from warehouse.tables.columns import MONEY
+from warehouse.wording import money
 
 _MODELLED = "modelled_output"
 _CAVEATS = {
@@ -60,15 +60,17 @@ def settlement_headlines(tables: Frames) -> list[str]:
     if first["is_month_to_date"]:
         last_day = first["as_of"] - timedelta(days=1)
         period += f", up to {last_day.day} {last_day:%B}"
-    unit = "" if first["currency"] == MONEY else f"{first['currency']} "
+    currency = first["currency"]
     spot, contracts = month.filter(part_id=SPOT), month.filter(pl.col("part_id") != SPOT)
-    line = f"{period}, revenue was {unit}{figure(float(month['cash_flow'].sum()))}"
+    line = f"{period}, revenue was {money(float(month['cash_flow'].sum()), currency)}"
     if spot["cash_flow"].count():
+        sold = f"for {figure(spot['energy_mwh'][0])} MWh at the spot price"
+        paid = float(contracts["cash_flow"].sum())
         line += (
-            f": {figure(spot['cash_flow'][0])} for {figure(spot['energy_mwh'][0])} MWh at the spot "
-            f"price, and {figure(float(contracts['cash_flow'].sum()), '+')} from the contracts"
+            f": {money(spot['cash_flow'][0], currency)} {sold}, {'less' if paid < 0 else 'plus'} "
+            f"{money(abs(paid), currency)} {'paid under' if paid < 0 else 'from'} the contracts"
             if contracts.height
-            else f", for {figure(spot['energy_mwh'][0])} MWh at the spot price"
+            else f", {sold}"
         )
     else:
         line += " from the contracts alone, as no output could be settled"

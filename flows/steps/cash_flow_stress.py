@@ -14,11 +14,11 @@ from analytics.core.calendar import add_months
 from analytics.core.findings import ALL, Findings, NoAnswerError
 from analytics.core.names import listed
 from analytics.outlook.outputs import asset_output
-from flows.messages.figures import money
 from flows.steps.cash_flow_book import CashFlowRequest
 from flows.steps.cash_flow_curves import curve_caveat
 from flows.steps.contract import Frames, Inputs
 from warehouse.tables.cash_flow_stress import cash_flow_stress
+from warehouse.wording import money
 
 
 def add_stress(

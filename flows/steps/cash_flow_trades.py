@@ -11,14 +11,14 @@ from analytics.cash_flow.products import offered_products, with_products
 from analytics.cash_flow.risk import BOOK, risk_rows
 from analytics.cash_flow.trading import LEFT_OUT, OFF_THE_CURVE, open_for_trade, recommend
 from analytics.core.findings import ALL, Findings, NoAnswerError
-from flows.messages.figures import money
+from flows.messages.wording import months_in_words
 from flows.steps.cash_flow_book import CashFlowRequest, with_indices
 from flows.steps.cash_flow_future import Simulated, futures_of, labelled
 from flows.steps.contract import Frames, Inputs
 from warehouse.tables.cash_flow import settlements
 from warehouse.tables.cash_flow_risk import cash_flow_risk
-from warehouse.tables.columns import MONEY
 from warehouse.tables.trades import trade_comparison, trades
+from warehouse.wording import money, price_per_mwh
 
 _MOST_ORDERS = 8
 _CAVEATS = {
@@ -81,7 +81,7 @@ def _orders(orders: pl.DataFrame) -> str:
     names_zone = orders.filter(pl.col("mw").is_not_null())["underlying"].n_unique() > 1
     parts = [_order(row, names_zone) for row in orders.head(_MOST_ORDERS).to_dicts()]
     if orders.height > _MOST_ORDERS:
-        parts.append(f"and {orders.height - _MOST_ORDERS} more in results.trades")
+        parts.append(f"and {orders.height - _MOST_ORDERS} later orders (results.trades lists all)")
     line = f"To hedge: {'; '.join(parts)}."
     if orders["side"].n_unique() > 1:
         line += " These orders were chosen as a set: a purchase on its own can add risk."
@@ -97,10 +97,10 @@ def _order(row: dict[str, Any], names_zone: bool) -> str:
     else:
         zone = f"{row['underlying']} " if names_zone else ""
         what = f"{row['mw']:,.6g} MW of {zone}{row['profile']}"
-        unit = "a MWh" if row["currency"] == MONEY else f"{row['currency']}/MWh"
-        price = f"{row['price']:,.2f} {unit}"
+        price = price_per_mwh(row["price"], row["currency"])
     mark = "" if row["is_quoted"] else " (modelled)"
-    return f"{row['side']} {what} for {row['period']} at {price}{mark}"
+    months = months_in_words(row["period_start"], row["period_end"])
+    return f"{row['side']} {what} for {months} at {price}{mark}"
 
 
 def _effect(rows: dict[str, dict[str, Any]]) -> str:
@@ -109,7 +109,7 @@ def _effect(rows: dict[str, dict[str, Any]]) -> str:
 
     risk, tail = "cash_flow_at_risk", "expected_shortfall"
     line = (
-        f"On independent paths, those trades take the cash flow at risk from {told(BOOK, risk)} to "
+        f"On fresh simulations, those trades take the cash flow at risk from {told(BOOK, risk)} to "
         f"{told(RECOMMENDED, risk)}, and the mean of the worst tenth (CVaR) of the cash flow still "
         f"to come from {told(BOOK, tail)} to {told(RECOMMENDED, tail)}"
     )

@@ -3,7 +3,9 @@
 import polars as pl
 
 from analytics.complementarity import ComplementaritySettings, analyse_complementarity
+from analytics.complementarity.analysis import DEFAULT_GROUP
 from analytics.core.findings import ALL, Findings, NoAnswerError
+from analytics.core.names import listed
 from analytics.core.series import SERIES_SCHEMA
 from analytics.core.settings import Settings
 from analytics.core.subjects import HYDRO
@@ -26,6 +28,7 @@ from warehouse.tables.complementarity import (
     complementarity_pairs,
     complementarity_ranking,
 )
+from warehouse.wording import subject_label
 
 _MOST_GROUPS_SHOWN = 3
 
@@ -114,9 +117,13 @@ def _group_line(row: dict[str, object], tables: Frames) -> str:
     key = {name: row[name] for name in ("group_id", "timescale", "method")}
     pairs = tables[complementarity_pairs.name].filter(**key)
     best = pairs.sort("correlation", "first_id", "second_id").row(0, named=True)
+    members = sorted({*pairs["first_id"], *pairs["second_id"]})
+    group = "" if row["group_id"] == DEFAULT_GROUP else f" of {row['group_id']}"
     return (
-        f"The {row['sources']} sources of the group {row['group_id']} have {_kappa(row)}. The "
-        f"least alike are {best['first_id']} and {best['second_id']}, with a correlation of "
+        f"The {row['sources']} sources{group} ({listed(map(subject_label, members))}) have "
+        f"{_kappa(row)}, where 0 means that they move as one and 1 that they offset each other "
+        f"fully. The least alike are {subject_label(best['first_id'])} and "
+        f"{subject_label(best['second_id'])}, with a correlation of "
         f"{best['correlation']:+.2f} ({best['interpretation']})."
     )
 
@@ -124,7 +131,7 @@ def _group_line(row: dict[str, object], tables: Frames) -> str:
 def _kappa(row: dict[str, object]) -> str:
     low, high = row["kappa_low"], row["kappa_high"]
     interval = "" if low is None else f" (95% interval {low:.2f} to {high:.2f})"
-    return f"a kappa of {row['kappa']:.2f}{interval} by the {row['timescale']}"
+    return f"a complementarity (kappa) of {row['kappa']:.2f}{interval} by the {row['timescale']}"
 
 
 STEP = Step(

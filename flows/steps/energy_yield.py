@@ -6,12 +6,13 @@ from analytics.core.findings import Findings
 from analytics.core.subjects import AS_BUILT
 from analytics.core.uncertainty import ENDS
 from analytics.energy_yield import EnergyYieldSettings, analyse_energy_yield
-from flows.messages.wording import some_of, spoken
+from flows.messages.wording import day_in_words, some_of
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
 from flows.steps.record_doubts import CEILING_MOVES, moving_assets
 from warehouse.tables.energy_yield import TABLES
 from warehouse.tables.power import asset_records, extensions
+from warehouse.wording import subject_label
 
 _NAME = "energy_yield"
 _EXTENDED = "extended"
@@ -64,8 +65,8 @@ def _headlines(tables: Frames) -> list[str]:
     name = AS_BUILT if AS_BUILT in judged else judged[0]
     own = {table_name: frame.filter(subject_id=name) for table_name, frame in tables.items()}
     said = dict(own["notes"].select("code", "message").rows()) if "notes" in own else {}
-    levels = [_qualified(line, said) for line in _yield(spoken(name), own["energy_yield"])]
-    return levels + _droughts(spoken(name), own)
+    levels = [_qualified(line, said) for line in _yield(subject_label(name), own["energy_yield"])]
+    return levels + _droughts(subject_label(name), own)
 
 
 def _qualified(sentence: str, notes: dict[str, str]) -> str:
@@ -105,7 +106,7 @@ def _droughts(name: str, tables: Frames) -> list[str]:
     )
     for longest in tables["droughts"].sort("length_hours", descending=True).head(1).to_dicts():
         line += f"; the longest ran {longest['length_hours']:,.0f} h from "
-        line += f"{longest['start_utc']:%Y-%m-%d}"
+        line += day_in_words(longest["start_utc"])
     return [f"{line}."]
 
 

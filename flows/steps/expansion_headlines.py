@@ -8,10 +8,11 @@ from analytics.core.findings import NOTES_SCHEMA
 from analytics.expansion.exact_check import EXACT_MISSES, HELD_TO_EXACT
 from analytics.expansion.plan import NOTHING_HELPS, OUT_OF_REACH
 from analytics.expansion.planes import EUE
-from flows.messages.figures import figure, money, with_error
+from flows.messages.figures import figure, with_error
 from flows.steps.capacity_credit_headlines import Row, risk_a_year
 from flows.steps.contract import Frames
 from warehouse.tables.expansion import expansion, expansion_curve, expansion_plan
+from warehouse.wording import money
 
 WATER_CONSERVED = "water_conserved"
 _CAVEATS = {
@@ -159,7 +160,7 @@ def _miss(plan: Row, built: list[Row]) -> Iterator[str]:
 
 def _least_total_cost(plan: Row, built: list[Row]) -> Iterator[str]:
     currency = plan["currency"]
-    value = f"With lost load valued at {money(plan['value_of_lost_load'], currency)} a MWh"
+    value = f"With lost load valued at {money(plan['value_of_lost_load'], currency)} per MWh"
     if built:
         yield f"{value}, the least total cost is to build {_mix(built)}. That {_cost(plan)}."
     else:

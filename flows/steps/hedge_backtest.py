@@ -7,13 +7,13 @@ from functools import partial
 import polars as pl
 
 from analytics.hedging.backtest import backtest_hedges
-from flows.messages.wording import spoken
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Frames, Needs, Step
 from flows.steps.hedging import hedging_needs, hedging_settings, simulate
 from flows.steps.hedging_headlines import leading_subject
 from flows.steps.hedging_labels import HedgingRequest, standard_contract
 from warehouse.tables.hedge_backtest import TABLES, hedge_backtests
+from warehouse.wording import subject_label
 
 
 def _is_wanted(scenario: Scenario) -> bool:
@@ -36,7 +36,7 @@ def _headlines(tables: Frames) -> list[str]:
     unhedged, standard = rows["unhedged"], rows.get("standard")
     lines = [
         f"In {unhedged['months_used']} past months, each forecast from earlier data, "
-        f"{spoken(subject_id)} fell below its P90 in {unhedged['breaches']}, against "
+        f"{subject_label(subject_id)} fell below its P90 in {unhedged['breaches']}, against "
         f"{unhedged['expected_breaches']:.1f} expected."
     ]
     if standard and standard["risk_reduction"] is not None:

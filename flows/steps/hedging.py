@@ -59,17 +59,17 @@ def _run(inputs: Inputs[HedgingRequest]) -> Findings:
     findings, request = simulate(analyse_hedging, TABLES, inputs), inputs.settings
     note_moving_ceiling(inputs, findings)
     if request.has_cash_flow:
-        message = "These figures leave out price risk, which results.cash_flow_risk includes."
+        message = "These figures leave out price risk, which the cash flow at risk includes."
         findings.note(ALL, SEE_CASH_FLOW, message, "info")
     elif request.ignored_prices:
         basis = "is in MWh" if request.revenue_unit == MWH else "is at one fixed price"
-        cure = "" if request.price_series else "With one as hedging.price_series, "
+        cure = "" if request.price_series else "Name one as hedging.price_series. "
         findings.note(
             ALL,
             "prices_ignored",
             f"Revenue risk {basis}, so it ignores the loaded prices "
             f"({listed(request.ignored_prices)}) and leaves out price risk. {cure}"
-            "results.merchant_risk has the risk at the record's market prices, and the analysis "
+            "The section on market prices has the risk at the record's prices, and the analysis "
             "cash_flow has that of the coming months.",
         )
     if request.revenue_unit == MONEY:

@@ -7,10 +7,10 @@ import polars as pl
 from analytics.core.subjects import AS_BUILT
 from analytics.hedging.revenue import STANDARD_LOTS
 from analytics.hedging.strategies import STANDARD, UNHEDGED
-from flows.messages.wording import spoken
 from flows.steps.contract import Frames
-from flows.steps.hedging_labels import MWH, amount, per_mwh, standard_contract
+from flows.steps.hedging_labels import MWH, standard_contract
 from flows.steps.record_doubts import with_moving_ceiling
+from warehouse.wording import money, price_per_mwh, subject_label
 
 SEE_CASH_FLOW = "see_cash_flow"
 
@@ -53,15 +53,17 @@ def monthly_headlines(tables: Frames) -> list[str]:
     start = hedges.select(pl.col("delivery_month").min()).item()
     unit, price = hedges.select("revenue_unit", "price_per_mwh").row(0)
     is_hypothetical = hedges.filter(strategy=STANDARD)["is_hypothetical"].any()
-    earns = "produces" if unit == MWH else f"earns, at a fixed price of {per_mwh(price, unit)},"
+    earns = "produces"
+    if unit != MWH:
+        earns = f"earns, at a fixed price of {price_per_mwh(price, unit)},"
     if revenue is not None and unhedged is not None:
         line = (
-            f"In the year from {start:%B %Y}, {spoken(subject_id)} {earns} "
-            f"{amount(revenue, unit)} per MW a month with a standard deviation of "
-            f"{amount(unhedged, unit)}"
+            f"In the year from {start:%B %Y}, {subject_label(subject_id)} {earns} "
+            f"{money(revenue, unit)} per MW a month with a standard deviation of "
+            f"{money(unhedged, unit)}"
         )
         if hedged is not None:
-            line += f", or {amount(hedged, unit)} with {standard_contract(is_hypothetical)}"
+            line += f", or {money(hedged, unit)} with {standard_contract(is_hypothetical)}"
         if _is_noted("recent_level_differs", tables):
             line += ". That is at the whole record's level, which some assets have lately left"
         lines.append(f"{line}.")
@@ -77,7 +79,7 @@ def monthly_headlines(tables: Frames) -> list[str]:
         )
         lines.append(
             f"On average over {len(pool)} assets, "
-            f"{cuts} monthly risk by {contract:.0%} and the minimum-variance mix by {mix:.0%}."
+            f"{cuts} monthly risk by {contract:.0%} and the steadiest mix of sites by {mix:.0%}."
         )
     return lines
 
@@ -131,11 +133,11 @@ def _first(risk: pl.DataFrame, span: str) -> dict[str, dict[str, Any]]:
 def _at_risk(row: dict[str, Any]) -> str:
     unit = row["revenue_unit"]
     p50, p90, at_risk = (
-        amount(row[name], unit) for name in ("p50_revenue", "p90_revenue", "revenue_at_risk")
+        money(row[name], unit) for name in ("p50_revenue", "p90_revenue", "revenue_at_risk")
     )
     kind, basis = ("output", "") if unit == MWH else ("revenue", " at a fixed price")
     return (
-        f"In the {row['span']} from {row['delivery_start']:%B %Y}, {spoken(AS_BUILT)} "
+        f"In the {row['span']} from {row['delivery_start']:%B %Y}, {subject_label(AS_BUILT)} "
         f"({row['capacity_mw']:,.0f} MW) has a P50 {kind} of {p50} and a P90 of {p90}, so its "
         f"{kind} at risk{basis} is {at_risk}."
     )
@@ -147,15 +149,20 @@ def _advice(quarter: dict[str, Any], lots: pl.DataFrame) -> str:
         subject_id=AS_BUILT,
         strategy=STANDARD_LOTS,
     )
-    orders = ", ".join(map(_order, held.sort("delivery_month")["lots"].head(3)))
+    orders = "; ".join(map(_order, held.sort("delivery_month").head(3).to_dicts()))
     unit = quarter["revenue_unit"]
     # A tick in money against revenue in MWh would be out by the whole price.
     basis = "; with no price_per_mwh, these lots take the tick as MWh" if unit == MWH else ""
     return (
-        f"With whole lots of the standard contract in its months ({orders}), that P90 is "
-        f"{amount(quarter['p90_revenue'], unit)}{basis}."
+        f"To hedge that quarter with the standard contract, a future on the index: {orders}. "
+        f"Its P90 is then {money(quarter['p90_revenue'], unit)}{basis}."
     )
 
 
-def _order(lots: int) -> str:
-    return f"{'sell' if lots < 0 else 'buy'} {abs(lots):,}" if lots else "none"
+def _order(row: dict[str, Any]) -> str:
+    lots, month = abs(row["lots"]), f"{row['delivery_month']:%B %Y}"
+    if not lots:
+        return f"trade nothing for {month}"
+    side = "sell" if row["lots"] < 0 else "buy"
+    price = "" if row["index_price"] is None else f" at an index of {row['index_price']:.3g}"
+    return f"{side} {lots:,} lot{'s' * (lots != 1)} for {month}{price}"

@@ -8,7 +8,6 @@ import sqlalchemy as sa
 from analytics.core.findings import Findings
 from analytics.hedging import HedgingSettings
 from analytics.hedging.strategies import DIVERSIFIED, FACTOR, UNHEDGED
-from warehouse.tables.columns import MONEY
 
 MWH = "MWh"
 
@@ -46,19 +45,6 @@ def _is_hypothetical(table: sa.Table, request: HedgingRequest) -> pl.Expr:
         return is_own_index
     strategy = pl.col("strategy")
     return (strategy == FACTOR) | (is_own_index & ~strategy.is_in([UNHEDGED, DIVERSIFIED]))
-
-
-def amount(value: float, unit: str) -> str:
-    """Revenue to three digits, which is more than a forecast of it deserves."""
-    value, size = float(f"{value:.3g}") + 0.0, ""
-    if abs(value) >= 1e6:
-        value, size = (value / 1e9, "billion") if abs(value) >= 1e9 else (value / 1e6, "million")
-    digits = f"{value:,.0f}" if abs(value) >= 100 or not value else f"{value:#.3g}"
-    return " ".join(filter(None, [digits, size, "" if unit == MONEY else unit]))
-
-
-def per_mwh(price: float, unit: str) -> str:
-    return f"{price:,.2f}{'' if unit == MONEY else f' {unit}'} per MWh"
 
 
 def standard_contract(is_hypothetical: bool) -> str:

@@ -24,6 +24,7 @@ from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
 from flows.steps.system_series import expand_captures, hydro_of, hydro_series, series_behind
 from warehouse.tables import inflow_risk
 from warehouse.tables.inflow_risk import TABLES
+from warehouse.wording import subject_label
 
 _NAME = "inflow_risk"
 _MOST_HEADLINES = 4
@@ -123,7 +124,8 @@ def _headlines(tables: Frames) -> list[str]:
     sources = [row for row in rows if row["period"] == ALL]
     if len(sources) > 1 and sources[0]["leading_share"]:
         lines.append(
-            f"Of the {len(sources)} sources tried, {sources[0]['subject_id']} firms hydro's "
+            f"Of the {len(sources)} sources tried, "
+            f"{subject_label(sources[0]['subject_id'])} firms hydro's "
             f"annual energy most at shares up to {_RANGE}."
         )
     return lines
@@ -136,6 +138,7 @@ def _verdict(row: dict[str, Any]) -> str:
     def energy(name: str) -> str:
         return f"{row[name] / scale:,.{decimals}f}"
 
+    source = subject_label(row["subject_id"])
     period = "" if row["period"] == ALL else f" in {row['period']}"
     alone = (
         f"Hydro's 1-in-{1 / float(row['probability']):.4g} dry year{period} brings "
@@ -149,7 +152,7 @@ def _verdict(row: dict[str, Any]) -> str:
         )
     if not row["leading_share"]:
         return (
-            f"{alone}, and no share of {row['subject_id']} from 1% to {_RANGE} raises it (annual "
+            f"{alone}, and no share of {source} from 1% to {_RANGE} raises it (annual "
             f"energy only).{beyond}"
         )
     band = ""
@@ -158,7 +161,7 @@ def _verdict(row: dict[str, Any]) -> str:
         low, high = energy("leading_gain_mwh_low"), energy("leading_gain_mwh_high")
         band = f" (95% band {low} to {high}{warning})"
     return (
-        f"{alone}; {row['subject_id']} in place of {row['leading_share']:.0%} of it "
+        f"{alone}; {source} in place of {row['leading_share']:.0%} of it "
         f"({_size(row)}) adds {energy('leading_gain_mwh')} {unit}{band}, counting annual energy "
         f"only.{beyond}"
     )

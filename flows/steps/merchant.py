@@ -7,15 +7,15 @@ from analytics.cash_flow.capture import capture_totals
 from analytics.core.findings import Findings
 from analytics.core.names import listed
 from analytics.hedging.merchant import merchant_risk_by_zone
-from flows.messages.wording import spoken
 from flows.scenarios.book import CASH_FLOW, book_of, cash_flow_settings
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
 from flows.steps.hedging import hedging_needs, hedging_settings
 from flows.steps.hedging_headlines import leading_subject
-from flows.steps.hedging_labels import HedgingRequest, add_labels, per_mwh
+from flows.steps.hedging_labels import HedgingRequest, add_labels
 from warehouse.tables.columns import MONEY
 from warehouse.tables.merchant import TABLES, merchant_months, merchant_risk
+from warehouse.wording import price_per_mwh, subject_label
 
 _YEAR_MONTHS = 12
 _NO_PRICES = (
@@ -73,10 +73,11 @@ def _headlines(tables: Frames) -> list[str]:
     if risk.is_empty():
         return []
     row = risk.filter(subject_id=leading_subject(risk)).row(0, named=True)
+    unit = row["revenue_unit"]
     lines = [
-        f"At market prices, {spoken(row['subject_id'])} captured "
-        f"{per_mwh(row['capture_price_per_mwh'], row['revenue_unit'])}, against a mean price of "
-        f"{row['mean_price_per_mwh']:,.2f}.{_drift(row, tables)}"
+        f"At market prices, {subject_label(row['subject_id'])} captured "
+        f"{price_per_mwh(row['capture_price_per_mwh'], unit)}, against a mean price of "
+        f"{price_per_mwh(row['mean_price_per_mwh'], unit)}.{_drift(row, tables)}"
     ]
     if row["risk_reduction"] is not None and row["fixed_price_risk_reduction"] is not None:
         market, fixed = _share(row["risk_reduction"]), _share(row["fixed_price_risk_reduction"])

@@ -17,13 +17,14 @@ from analytics.outlook.outputs import Output, asset_output
 from analytics.outlook.stand_ins import STOOD_IN
 from analytics.outlook.traces import known_before
 from flows.messages.figures import figure
-from flows.messages.wording import spoken
+from flows.messages.wording import months_in_words, period_end
 from flows.scenarios.hydro import Hydro
 from flows.steps.contract import Frames, Inputs
 from flows.steps.outlook_today import Today
 from flows.steps.record_doubts import note_moving_ceiling, with_moving_ceiling
 from flows.steps.system_series import hydro_series
 from warehouse.tables.outlook import energy_outlook
+from warehouse.wording import subject_label
 
 _RUN_OF_RIVER = "run_of_river_alone"
 _CLOSES = "output_ends"
@@ -137,14 +138,14 @@ def energy_headlines(tables: Frames) -> list[str]:
 
 
 def spoken_period(span: str, start: date) -> str:
-    quarter = f"Q{(start.month + 2) // 3} {start.year}"
+    quarter = months_in_words(start, period_end("quarter", start) - timedelta(days=1))
     return {"month": f"{start:%B %Y}", "quarter": quarter, "year": str(start.year)}[span]
 
 
 def _sentence(row: dict[str, Any]) -> str:
     scale, unit = (1e3, "GWh") if row["p50_energy_mwh"] >= 1e6 else (1, "MWh")
     p10, p50, p90 = (figure(row[f"p{level}_energy_mwh"] / scale) for level in (10, 50, 90))
-    name = "the inflow" if row["subject_id"] == HYDRO else spoken(row["subject_id"])
+    name = "the inflow" if row["subject_id"] == HYDRO else subject_label(row["subject_id"])
     line = (
         f"In {spoken_period(row['span'], row['period_start'])}, {name} is heading for {p50} {unit} "
         f"(P90 {p90}, P10 {p10}, from {row['years_used']} earlier years)"

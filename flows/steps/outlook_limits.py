@@ -12,9 +12,9 @@ from flows.messages.wording import (
     period_in_words,
     reservoir_in_words,
     some_of,
-    spoken,
 )
 from warehouse.tables.notes import BUDGET_LIMIT, DRY_LIMIT, UNCHECKED_LIMIT
+from warehouse.wording import subject_label
 
 
 def within_limits(compute: Callable[[], Findings], settings: OutlookSettings) -> Findings:
@@ -82,7 +82,8 @@ def _check_budgets(findings: Findings, limit: float, budgeted: list[str]) -> Non
             worst, *others = sorted(over, key=lambda row: -row["chance_below_budget"])
             periods = [period_in_words(row["span"], row["period_start"]) for row in others]
             message = (
-                f"Limit crossed: for {'inflow' if subject_id == 'hydro' else spoken(subject_id)}, "
+                f"Limit crossed: for "
+                f"{'inflow' if subject_id == 'hydro' else subject_label(subject_id)}, "
                 "the chance of missing the budget of "
                 f"{period_in_words(worst['span'], worst['period_start'])} is "
                 f"{_above(worst['chance_below_budget'], limit)}."

@@ -94,7 +94,8 @@ def _headlines(tables: Frames) -> list[str]:
         years = "-".join(map(str, sorted({row["first_year"], row["last_year"]})))
         beside = f" (equal shares: {equal[share]:.2%})" if share in equal else ""
         lines.append(
-            f"For {target}, the calmest mix of the earlier years has a ramp volatility of "
+            f"For {target}, the mix with the least risk in the earlier years has "
+            "a ramp volatility of "
             f"{row['ramp_volatility_pu']:.2%} in {years}{beside}, and yields "
             f"{row['share_of_target']:.1%} of its target."
         )

@@ -16,12 +16,13 @@ from flows.scenarios.system import Demand
 from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
 from flows.steps.system_series import demand_of, demand_series, series_behind
 from warehouse.tables.portfolios import TABLES
+from warehouse.wording import subject_label
 
 _RISK_WORDS = {
     "ramp_frontier": "a ramp volatility of {ramp_volatility_pu:.2%}",
     "output_frontier": "an output volatility of {output_volatility_pu:.2%}",
     "net_load_frontier": "a net-load ramp volatility of {net_load_volatility_mw:,.1f} MW",
-    "cvar_frontier": "a CVaR of falls of {fall_cvar_pu:.2%}",
+    "cvar_frontier": "worst falls that average {fall_cvar_pu:.2%} (CVaR)",
 }
 
 
@@ -76,28 +77,36 @@ def _run(inputs: Inputs[PortfolioRequest]) -> Findings:
 
 def _headlines(tables: Frames) -> list[str]:
     rows = tables["portfolios"].drop_nulls("ramp_volatility_pu")
-    lines = [f"As built: {_size(row)}." for row in rows.filter(kind="as_built").to_dicts()]
-    lines += [f"{row['subject_id']}: {_size(row)}." for row in rows.filter(kind="given").to_dicts()]
+    lines = [
+        f"{subject_label(row['subject_id'], capital=True)} is {_size(row)}."
+        for kind in ("as_built", "given")
+        for row in rows.filter(kind=kind).to_dicts()
+    ]
     lines += [_cheapest(row, rows) for row in rows.filter(kind=CHEAPEST).to_dicts()]
     points = rows.filter(pl.col("kind").is_in(list(FRONTIER_KINDS.values())))
     points = points.with_columns(pl.col("penetration").cast(pl.Float64))
     for frontier in points.sort("penetration", "kind", "point").partition_by("penetration", "kind"):
         first, last = frontier.row(0, named=True), frontier.row(-1, named=True)
-        target = spoken_target(first["penetration"])
-        calmest = f"; the calmest mix is {_size(last)}" if frontier.height > 1 else ""
-        lines.append(f"For {target}: at least {_size(first)}{calmest}.")
+        line = f"{subject_label(first['subject_id'], capital=True)} needs the least capacity: "
+        line += f"{_size(first)}."
+        if frontier.height > 1:
+            line += f" {subject_label(last['subject_id'], capital=True)} has the least risk: "
+            line += f"{_size(last)}."
+        lines.append(line)
     return lines
 
 
 def _cheapest(row: dict[str, Any], rows: pl.DataFrame) -> str:
-    lead = f"The portfolio {row['subject_id']} is the assets with what expansion adds"
+    lead = (
+        f"{subject_label(row['subject_id'], capital=True)} is today's sites with what the plan adds"
+    )
     if row["capacity_mw"] in rows.filter(kind="as_built")["capacity_mw"]:
         return f"{lead}. It adds none, so that is the built mix."
     return f"{lead} at assumed costs: {_size(row)}."
 
 
 def spoken_target(share: float | None) -> str:
-    return "the built assets' energy" if share is None else f"{share * 100:g}% of demand"
+    return "today's energy" if share is None else f"{share * 100:g}% of demand"
 
 
 def _size(row: dict[str, Any]) -> str:

@@ -11,7 +11,6 @@ from analytics.core.subjects import AS_BUILT, NET_LOAD, TECHNOLOGIES
 from analytics.core.uncertainty import ENDS
 from analytics.ramps import RampSettings, analyse_ramps
 from analytics.ramps.warnings import POOR_FIT_P_VALUE
-from flows.messages.wording import spoken
 from flows.scenarios.scenario import Scenario
 from flows.scenarios.system import Demand
 from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
@@ -19,6 +18,7 @@ from flows.steps.record_doubts import note_moving_ceiling, with_moving_ceiling
 from flows.steps.system_series import demand_of, demand_series, series_behind
 from warehouse.tables.power import asset_records
 from warehouse.tables.ramps import TABLES
+from warehouse.wording import subject_label
 
 
 class RampRequest(Settings):
@@ -98,25 +98,26 @@ def _headlines(tables: Frames) -> list[str]:
 
 
 def _falls(falls: pl.DataFrame) -> list[str]:
-    """As built, and the gentlest of all."""
+    """The built mix and its parts, and the subject with the least fall."""
     rows = {row["subject_id"]: row for row in falls.to_dicts()}
     built = [name for name in (AS_BUILT, *TECHNOLOGIES) if name in rows]
     # With one technology, its part is the whole.
     if len(built) == 2 and rows[built[0]]["ramp_mw"] == rows[built[1]]["ramp_mw"]:
         built.pop()
-    lines = [_fall(spoken(name), rows[name]) for name in built]
+    lines = [_fall(subject_label(name), rows[name]) for name in built]
     gentlest = falls["subject_id"][0]
     if not any(rows[name]["ramp_pu"] == rows[gentlest]["ramp_pu"] for name in built):
-        lines.append(_fall(f"{gentlest}, the gentlest,", rows[gentlest]))
+        lines.append(_fall(subject_label(gentlest), rows[gentlest], is_least=True))
     return lines
 
 
-def _fall(name: str, row: dict[str, Any]) -> str:
+def _fall(name: str, row: dict[str, Any], *, is_least: bool = False) -> str:
     size = f", or {row['ramp_mw']:,.0f} MW" if row["ramp_mw"] >= 1 else ""
+    least = " No other falls by a smaller share." * is_least
     return (
         f"The {row['return_period_years']:g}-year fall of {name} in {row['horizon_hours']:g} h is "
         f"{row['ramp_pu']:.1%} of capacity (95% interval {row['ramp_pu_low']:.1%} to "
-        f"{row['ramp_pu_high']:.1%}){size}.{_fit_warning(row)}"
+        f"{row['ramp_pu_high']:.1%}){size}.{least}{_fit_warning(row)}"
     )
 
 
@@ -132,7 +133,7 @@ def _rise(row: dict[str, Any]) -> str:
 
 def _fit_warning(row: dict[str, Any]) -> str:
     is_poor = row["at_limit"] or row["fit_p_value"] < POOR_FIT_P_VALUE
-    poor = " The fit is poor: see results.ramp_events." if is_poor else ""
+    poor = " The fit is poor, so check it against the largest ramps on record." if is_poor else ""
     if row["is_seasonal"] and row["block"] == "month":
         return f" It pools unlike seasons, so it may be biased and its interval too narrow.{poor}"
     return poor

@@ -11,12 +11,12 @@ from analytics.core.settings import Settings
 from analytics.core.subjects import AS_BUILT, CHEAPEST
 from analytics.scorecard.analysis import join_verdicts
 from analytics.scorecard.verdicts import Verdict, mean_by_subject
-from flows.messages.wording import spoken
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
 from warehouse.tables import Added, all_scores
-from warehouse.tables.roles import roles_of
+from warehouse.tables.roles import Score, roles_of
 from warehouse.tables.scorecard import beaten_portfolios, portfolio_scorecard, scorecard_table
+from warehouse.wording import subject_label
 
 
 class ScorecardRequest(Settings):
@@ -35,7 +35,7 @@ def scorecard_of(steps: Sequence[Step[Any]], added: Added = ()) -> Step[Scorecar
         tables=[scorecard_table(added) if added else portfolio_scorecard, beaten_portfolios],
         needs=partial(_needs, scoring),
         run=partial(_run, added),
-        headlines=_headlines,
+        headlines=partial(_headlines, added),
         wanted=lambda scenario: scenario.asks_for("energy_yield") or scenario.judges_assets,
         joins=True,
     )
@@ -66,25 +66,36 @@ def _run(added: Added, inputs: Inputs[ScorecardRequest]) -> Findings:
         rows = inputs.results[table.name].filter("is_headline", pl.sql_expr(score.where))
         values = mean_by_subject(rows, score.source, score.name)
         verdicts.append(
-            Verdict(score.name, inputs.settings.owners[table.name], values, score.better)
+            Verdict(
+                score.name, inputs.settings.owners[table.name], values, score.better, _words(score)
+            )
         )
     notes = inputs.results["notes"]
     return join_verdicts(inputs.subjects, verdicts, notes, inputs.settings.obstacles)
 
 
-def _headlines(tables: Frames) -> list[str]:
+def _words(score: Score) -> str:
+    """Its title within a sentence, where P50 keeps its capital."""
+    return score.title[0].lower() + score.title[1:] if score.title[1:2].islower() else score.title
+
+
+def _headlines(added: Added, tables: Frames) -> list[str]:
     card, beaten = tables[portfolio_scorecard.name], tables[beaten_portfolios.name]
     compared, lines = card["is_beaten"].drop_nulls(), []
     if len(compared) > 1:
         lines.append(
             f"Of {len(compared)} portfolios, {compared.sum() or 'none'} can be beaten by another "
-            "on every count at once (Pareto dominance, kappa and market figures aside)."
+            "on every count at once (complementarity and market figures aside)."
         )
     own = card.filter(card["kind"].is_in([AS_BUILT, "given", CHEAPEST]))
     cheapest = card.filter(kind=CHEAPEST)["subject_id"]
     for row in beaten.join(own, on="subject_id", how="semi").sort("subject_id").head(3).to_dicts():
         cost = ", cost aside" if row["subject_id"] in cheapest else ""
-        lines.append(f"{row['beaten_by']} beats {spoken(row['subject_id'])}{cost}.")
-    if lacking := [column.name for column in card if column.null_count() == card.height]:
-        lines.append(f"No portfolio has {', '.join(lacking)}: results.notes says why.")
+        rival = subject_label(row["beaten_by"], capital=True)
+        lines.append(f"{rival} beats {subject_label(row['subject_id'])}{cost}.")
+    lacking = [_words(score) for _, score in all_scores(added) if not card[score.name].count()]
+    if lacking:
+        lines.append(
+            f"No portfolio has a figure for {', '.join(lacking)}. The scorecard's notes say why."
+        )
     return lines

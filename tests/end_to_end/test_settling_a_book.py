@@ -40,7 +40,7 @@ def test_a_table_settles_across_zones_and_a_change_in_it_recomputes(tmp_path):
     swing = np.tile([-1, 1], 36)
     columns = {"cf": np.tile([0.4, 0.4, 0.6, 0.6], 18), "west": 20 + swing, "east": 40 + swing}
     write_hours(written(tmp_path, DEALS) / "hours.csv", "2024-01-01", **columns)
-    assert "In January 2024, up to 3 January, revenue was EUR 65,520" in refreshed(tmp_path)
+    assert "In January 2024, up to 3 January, revenue was €65,500" in refreshed(tmp_path)
     sql = "SELECT part_id, cash_flow FROM results.settlements"
     expected = {"spot": 36 * (200 + 1200), "all": 18 * (400 + 600), "cal": -48 * 2 * 30}
     assert dict(query(tmp_path, sql)) == pytest.approx(expected)

@@ -55,7 +55,7 @@ def test_default_orders_and_a_backtest_that_outlasts_a_night_and_a_new_book(tmp_
         ("2024-05", "sell", False),
     ]
     assert all(27 <= mw <= 30 for *_, mw in orders)
-    assert f"sell {orders[0][3]:g} MW of baseload for 2024-03 at 52.00 EUR/MWh" in sentences(
+    assert f"sell {orders[0][3]:g} MW of baseload for March 2024 at €52.00/MWh" in sentences(
         tmp_path
     )
     assert "no real quote" in sentences(tmp_path)

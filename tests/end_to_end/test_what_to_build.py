@@ -102,11 +102,11 @@ def test_the_plan_and_its_reasons(study):
     assert built(study, "base") == pytest.approx({"more_ridge": 100, "peaker": 149}, rel=0.01)
     for words in (
         "100 MW of more_ridge (its limit)",
-        "EUR 13.9 million a year at the net costs that the study assumes",
-        "would take 199 MW and EUR 15.9 million a year",
-        "saves EUR 2 million a year",
+        "€13.9 million a year at the net costs that the study assumes",
+        "would take 199 MW and €15.9 million a year",
+        "saves €2.00 million a year",
         "more_vale is nearest to entering",
-        "fall by about EUR 2,000 (20%)",
+        "fall by about €2,000 (20%)",
         "A tighter standard of",
     ):
         assert words in said(study, "base")
@@ -128,7 +128,7 @@ def test_the_question_and_the_comparison_of_scenarios(study):
         ("met", {}, "already meets the standard of 900,000 MWh unserved a year, with 876,000"),
         ("out_of_reach", {"more_ridge": 100, "peaker": 50}, "No mix of the candidates"),
         ("useless", {}, "No candidate lowers the risk"),
-        ("free", {"more_ridge": 100, "peaker": 149}, "EUR 11.9 million"),
+        ("free", {"more_ridge": 100, "peaker": 149}, "€11.9 million"),
         # A firm MW spares 43,800 a year: more than ridge costs, and less than the peaker.
         ("valued", {"more_ridge": 100}, "657,000 MWh a year unserved"),
     ],

@@ -77,7 +77,7 @@ def test_the_report_draws_the_plan_in_its_currency_and_names_the_mix(planned):
     page = (planned / "report.html").read_text(encoding="utf-8")
     for text in ("The cheapest mix, at assumed", "EUR per firm MW", "Cost against the standard"):
         assert text in page
-    assert "Cheapest mix" in page
+    assert "The cheapest mix" in page
 
 
 def test_a_new_cost_that_leaves_the_wind_alone_redoes_only_the_plan(study):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from warehouse.report.parts import Chart, Results
-from warehouse.tables.columns import MONEY
+from warehouse.wording import currency_sign
 
 _TERMS = """
     SELECT coalesce(any_value(revenue_unit), 'currency'),
@@ -45,8 +45,9 @@ class RevenueTerms:
 
 
 def money_unit(largest: float, currency: str) -> tuple[str, float]:
-    """The unit in which amounts up to this read best, and the money in one of it."""
+    """The unit that suits amounts up to this, such as £ million, and the money in one of it."""
+    sign = currency_sign(currency)
     for word, size in [("billion", 1e9), ("million", 1e6), ("thousand", 1e3)]:
         if largest >= 2 * size:
-            return (word if currency == MONEY else f"{word} {currency}"), size
-    return currency, 1.0
+            return (f"{word} MWh" if sign == "MWh" else f"{sign} {word}".strip()), size
+    return sign or "money", 1.0

@@ -8,12 +8,13 @@ import polars as pl
 from warehouse.report.parts import Results
 from warehouse.report.revenue_terms import RevenueTerms, money_unit
 from warehouse.report.state import Row
-from warehouse.report.wording import MISSING, decimals_for, frontier_name, subject_name
+from warehouse.report.wording import MISSING, decimals_for, frontier_name
 from warehouse.store.added_tables import added_tables, tables_of
 from warehouse.store.session import Store
 from warehouse.tables import all_scores
 from warehouse.tables.columns import MONEY
 from warehouse.tables.roles import Score
+from warehouse.wording import currency_sign, subject_label
 
 _PORTFOLIOS = """
     SELECT s.*, p.penetration, p.point, b.beaten_by,
@@ -24,6 +25,12 @@ _PORTFOLIOS = """
     WHERE scenario = $scenario
     ORDER BY s.kind <> 'as_built', s.kind <> 'given', s.kind <> 'cheapest', s.kind,
         penetration, point, subject_id"""
+
+_SITES = """
+    SELECT w.subject_id, asset_id, a.technology, w.capacity_mw
+    FROM results.portfolio_weights AS w LEFT JOIN inputs.assets AS a USING (scenario, asset_id)
+    WHERE scenario = $scenario AND w.capacity_mw > 0
+    ORDER BY w.capacity_mw DESC, asset_id"""
 
 _RETURN_PERIODS = """
     SELECT DISTINCT return_period_years FROM bi.extreme_ramps
@@ -48,17 +55,29 @@ def _at_risk(score: Score, results: Results) -> Measure:
     return Measure(score.name, score.title + (f", {caveat}" if caveat else ""), unit, 1 / size)
 
 
+def _shown_in(score: Score, terms: RevenueTerms) -> str:
+    if sign := currency_sign(terms.unit):
+        return score.shown_in.replace(MONEY, sign)
+    return score.shown_in.replace(f"{MONEY}/", "per ").replace(MONEY, "")
+
+
 def _measures(terms: RevenueTerms, results: Results) -> list[Measure]:
     measures = [Measure("capacity_mw", "Capacity", "MW")]
     for _, score in all_scores(tables_of(added_tables(Store(results.connection)))):
         if score.name == "cash_flow_at_risk":
             measures.append(_at_risk(score, results))
             continue
-        title, unit = score.title, score.shown_in.replace("currency", terms.unit)
+        title, unit = score.title, _shown_in(score, terms)
         if score.name == "hedged_revenue_sd_per_mw" and terms.is_hypothetical:
             title += " (hypothetical)"
         measures.append(Measure(score.name, title, unit, score.scale))
     return measures
+
+
+class Site(NamedTuple):
+    name: str
+    technology: str
+    capacity_mw: str
 
 
 class Line(NamedTuple):
@@ -67,6 +86,7 @@ class Line(NamedTuple):
     subject_id: str
     cells: list[str]
     beaten_by: str | None
+    sites: list[Site]
 
 
 @dataclass(frozen=True)
@@ -81,17 +101,33 @@ class Scorecard:
 
 
 def scorecard_of(results: Results) -> Scorecard:
-    """The study's own portfolios, and the ends and the middle of each frontier."""
+    """The study's own portfolios, the ends and the middle of each frontier, and any other
+    point that a sentence or a row names.
+    """
     every = results.frame(_PORTFOLIOS)
     point, points = pl.col("point"), pl.col("points")
+    fall = pl.col("extreme_ramp_pu").round(7)
     shown = every.filter(
-        point.is_null() | (point == 1) | (point == points) | (point == (points + 1) // 2)
+        point.is_null()
+        | (point == 1)
+        | (point == points)
+        | (point == (points + 1) // 2)
+        | pl.col("subject_id").is_in(pl.col("beaten_by").drop_nulls().implode())
+        | (fall == fall.min())
     )
     terms = RevenueTerms.of(results)
     measures = [measure for measure in _measures(terms, results) if shown[measure.column].count()]
     columns = [_cells(shown[measure.column] * measure.scale) for measure in measures]
+    sites = results.frame(_SITES)
     lines = [
-        Line(*_names(row), row["subject_id"], [cells[index] for cells in columns], row["beaten_by"])
+        Line(
+            _group(row),
+            subject_label(row["subject_id"], capital=True),
+            row["subject_id"],
+            [cells[index] for cells in columns],
+            row["beaten_by"] and subject_label(row["beaten_by"]),
+            _sites(sites.filter(subject_id=row["subject_id"])),
+        )
         for index, row in enumerate(shown.to_dicts())
     ]
     periods = results.frame(_RETURN_PERIODS)["return_period_years"]
@@ -107,10 +143,17 @@ def _cells(values: pl.Series) -> list[str]:
     return [MISSING if value is None else f"{value:,.{decimals}f}" for value in values]
 
 
-def _names(row: Row) -> tuple[str, str]:
+def _sites(members: pl.DataFrame) -> list[Site]:
+    decimals = max(1, decimals_for(max(members["capacity_mw"], default=0)))
+    return [
+        Site(name, technology or "", f"{capacity_mw:,.{decimals}f}")
+        for _, name, technology, capacity_mw in members.rows()
+    ]
+
+
+def _group(row: Row) -> str:
     if row["kind"] == "cheapest":
-        return "Expansion, at assumed costs", "Cheapest mix"
+        return "Expansion, at assumed costs"
     if row["point"] is None:
-        return "Built and named portfolios", subject_name(row["subject_id"])
-    ends = {row["points"]: "Calmest", 1: "Least capacity"}
-    return frontier_name(row), ends.get(row["point"], "Midway")
+        return "Built and named portfolios"
+    return f"{frontier_name(row)}: from least capacity to least risk"

@@ -111,7 +111,7 @@ portfolio_complementarity = result_table(
                 "kappa",
                 source="kappa",
                 comment="Of its wind, its solar and the inflow: see portfolio_complementarity.",
-                title="Kappa",
+                title="Complementarity",
                 shown_in="0 to 1",
                 better=None,
                 place=90,

@@ -51,7 +51,7 @@ def test_a_period_uses_its_own_years_and_scales_wind_to_their_mean():
     ends = [stats.norm.ppf(0.02, one.mean(), one.std()) for one in (hydro, wind * scale)]
     assert curve["firm_energy_mwh"][[0, 100]].to_list() == pytest.approx(ends)
     assert curve["added_capacity_mw"][25] == pytest.approx(0.25 * 100 * scale)
-    assert notes(findings)["short_record"].startswith("In period late:")
+    assert notes(findings)["short_record"].startswith("In the period late:")
 
 
 def test_the_size_of_the_added_source_changes_nothing():
@@ -156,7 +156,7 @@ def test_bad_series_get_a_reason_and_no_curve(hydro, wind, code):
 )
 def test_a_bad_model_gets_a_reason_and_spares_the_others(change, code):
     findings = analyse(None, None, models={"bad": GIVEN | change, "good": GIVEN})
-    assert notes(findings)[code].startswith("In period bad:")
+    assert notes(findings)[code].startswith("In the period bad:")
     assert set(findings["inflow_risk"]["period"]) == {"good"}
 
 

@@ -16,7 +16,7 @@ from analytics.hedging.strategies import Contracts, Hedge, MonthPlan
 from analytics.hedging.terms import complete_plans
 from flows.refresh import refresh
 from flows.steps import hedging, merchant
-from flows.steps.hedging_labels import HedgingRequest, add_labels, amount
+from flows.steps.hedging_labels import HedgingRequest, add_labels
 from flows.study.model import StudyFile
 from tests.flows.steps.test_hedging import ASSETS, scenario
 from tests.support.headlines import headlines_of
@@ -69,9 +69,9 @@ def test_with_no_price_and_no_index_it_says_mwh_and_hypothetical_and_gives_no_ad
 
 def test_with_a_price_and_a_named_index_it_says_the_currency_and_the_lots():
     year, _, advice, monthly = sentences(revenue_unit="EUR", price_per_mwh=60, index_series="de")
-    assert "at a fixed price of 60.00 EUR per MWh, 250 EUR per MW a month" in monthly
-    assert monthly.endswith("or 15.0 EUR with the standard contract.")
-    assert year.endswith("its revenue at risk at a fixed price is 704,000 EUR.")
+    assert "at a fixed price of €60.00/MWh, €250 per MW a month" in monthly
+    assert monthly.endswith("or €15.00 with the standard contract.")
+    assert year.endswith("its revenue at risk at a fixed price is €704,000.")
     assert advice.endswith("(sell 1,039, none, buy 2), that P90 is 28,500 EUR.")
     assert "take the tick as MWh" in sentences(index_series="de")[2]
 

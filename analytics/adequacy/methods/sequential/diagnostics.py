@@ -18,7 +18,11 @@ _ERRORS_APART = 3
 _TIMES_APART = 2
 _FREE_WATER = 0.01
 """Of a reservoir's inflow over the record."""
-_COMPARED = ("loss_hours_per_year", "unserved_mwh_per_year", "firm_margin_mw")
+_COMPARED = {
+    "loss_hours_per_year": "the count of loss hours a year",
+    "unserved_mwh_per_year": "the unserved energy in MWh a year",
+    "firm_margin_mw": "the firm margin in MW",
+}
 _RAISE = "Raise capacity_credit.sequential.trials."
 
 
@@ -115,8 +119,8 @@ def _note_parting(
 ) -> None:
     """Say why, wherever the two methods' figures lie further apart than the draws explain."""
     apart = [
-        f"{name} is {risk[name]:,.2f} against {exact[name]:,.2f}"
-        for name in _COMPARED
+        f"{words} is {risk[name]:,.2f} against {exact[name]:,.2f}"
+        for name, words in _COMPARED.items()
         if abs(risk[name] - exact[name]) > max(_ERRORS_APART * risk[f"{name}_se"], 0.01)
         if risk[f"{name}_se"] or record.stores_energy
     ]
@@ -151,8 +155,9 @@ def _note_errors(risk: dict[str, Any], standard: Standard, findings: Findings) -
         findings.note(
             ALL,
             "thin_tail",
-            f"Fewer than {_FEW_IN_TAIL} of {trials:,} trials lie beyond probability {thin[0]:g} in "
-            f"unserved_tail, so its figures from there on are rough. {_RAISE}",
+            f"Fewer than {_FEW_IN_TAIL} of {trials:,} simulated years are worse than the "
+            f"1-in-{1 / (1 - thin[0]):,.0f} year, so the unserved energy of that year and of rarer "
+            f"ones is rough. {_RAISE}",
         )
     if risk["passes"] < _FEW_PASSES:
         message = f"The standard errors rest on only {risk['passes']} passes through the record."
@@ -162,7 +167,7 @@ def _note_errors(risk: dict[str, Any], standard: Standard, findings: Findings) -
             ALL,
             "too_close_to_call",
             "The simulated risk is within two standard errors of the standard, so other draws "
-            f"could turn the sequential meets_standard. {_RAISE}",
+            f"could turn the verdict. {_RAISE}",
         )
 
 
@@ -171,6 +176,6 @@ def note_few_at_standard(trials_with_loss: int, trials: int, findings: Findings)
         findings.note(
             ALL,
             "few_events_at_standard",
-            f"At the standard only {trials_with_loss} of {trials:,} trials lose load, so the "
-            f"sequential margin and credits are rougher than their errors say. {_RAISE}",
+            f"At the standard only {trials_with_loss} of {trials:,} simulated years lose load, so "
+            f"the sequential margin and credits are rougher than their errors say. {_RAISE}",
         )
