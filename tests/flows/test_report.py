@@ -60,7 +60,7 @@ def test_the_scorecard_and_the_scenarios_show_the_stored_numbers(demo_study):
         WHERE is_leading AND scenario IN ('base', 'no_battery') ORDER BY scenario""",
     )
 
-    row = f"As built {capacity:,.0f} {p50 / 1e3:,.0f} {p90 / 1e3:,.0f} {100 * volatility:.2f}"
+    row = f"as_built {capacity:,.0f} {p50 / 1e3:,.0f} {p90 / 1e3:,.0f} {100 * volatility:.2f}"
     assert row in words(demo_study, "scorecard")
     error = r"\(± [\d.]+\)"
     row = f"firm margin sequential MW {base:.0f} {error} {other:.0f} {error} {other - base:.0f}"
@@ -105,7 +105,7 @@ def test_stale_results_are_marked_wherever_they_stand(light_study):
     assert "Extreme ramps stale" in words(light_study, "findings")
     assert "east_cf, west_cf" in words(light_study, "freshness")
     assert "These results are from run 1." in words(light_study, "ramps")
-    assert "Return plot: As built stale" in words(light_study, "ramps")
+    assert "Return plot: The built mix stale" in words(light_study, "ramps")
 
 
 def test_a_study_with_nothing_to_analyse_has_a_report_that_says_why(tmp_path):

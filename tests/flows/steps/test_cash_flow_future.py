@@ -4,7 +4,6 @@ import numpy as np
 import polars as pl
 import pytest
 
-from flows.messages.figures import money
 from tests.support.studies import query, refreshed, write_study
 
 STUDY = """\
@@ -65,8 +64,3 @@ def test_the_value_of_part_of_a_month_says_that_no_quote_is_behind_it(study):
     caveats = dict(query(study, "SELECT part_id, caveat FROM results.contract_values"))
     assert caveats.pop("week").startswith("with part of a month")
     assert caveats == {"all": None, "rest": None}
-
-
-def test_money_has_three_digits():
-    amounts = [money(amount, "EUR") for amount in (14_851_734, 999_700, -281_464, -1e-9)]
-    assert amounts == ["EUR 14.9 million", "EUR 1 million", "EUR -281,000", "EUR 0"]

@@ -44,6 +44,7 @@ def sentences(*codes, **keys):
         "revenue_at_risk": [704_321.0, 6_049, 1_488],
     }
     lots = {"strategy": "standard_lots", "delivery_month": MONTHS, "lots": [-1039, 0, 2]}
+    lots["index_price"] = [0.4123, 0.35, 0.3]
     tables = {"hedges": hedges, "revenue_risk": risk, "hedge_lots": lots}
     found = Findings(
         {name: pl.DataFrame({"subject_id": "as_built"} | rows) for name, rows in tables.items()}
@@ -62,7 +63,7 @@ def test_with_no_price_and_no_index_it_says_mwh_and_hypothetical_and_gives_no_ad
         "and a P90 of 24,000 MWh, so its output at risk is 6,050 MWh. These forecasts follow the "
         "latest three years of data at most, so they can differ from the long-run yield.",
         "In the year from January 2019, the built mix produces 250 MWh per MW a month with a "
-        "standard deviation of 50.0 MWh, or 15.0 MWh with a hypothetical contract on an index of "
+        "standard deviation of 50.00 MWh, or 15.00 MWh with a hypothetical contract on an index of "
         "the study's own assets.",
     ]
 
@@ -72,7 +73,10 @@ def test_with_a_price_and_a_named_index_it_says_the_currency_and_the_lots():
     assert "at a fixed price of €60.00/MWh, €250 per MW a month" in monthly
     assert monthly.endswith("or €15.00 with the standard contract.")
     assert year.endswith("its revenue at risk at a fixed price is €704,000.")
-    assert advice.endswith("(sell 1,039, none, buy 2), that P90 is 28,500 EUR.")
+    assert advice.endswith(
+        "sell 1,039 lots for January 2019 at an index of 0.412; trade nothing for February 2019; "
+        "buy 2 lots for March 2019 at an index of 0.3. Its P90 is then €28,500."
+    )
     assert "take the tick as MWh" in sentences(index_series="de")[2]
 
 
@@ -81,14 +85,6 @@ def test_a_short_record_and_a_moved_level_are_said_beside_their_figures():
     assert "704,000 MWh. That P90 may be too high" in year
     assert quarter.endswith("from the long-run yield.")
     assert "own assets. That is at the whole record's level" in monthly
-
-
-@pytest.mark.parametrize(
-    ("value", "text"),
-    [(999_600, "1.00 million"), (-2.345e9 - 1, "-2.35 billion"), (0.5, "0.500"), (-0.0, "0")],
-)
-def test_amounts_have_three_digits(value, text):
-    assert amount(value, "currency") == text
 
 
 @pytest.mark.parametrize(

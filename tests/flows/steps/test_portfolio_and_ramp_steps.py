@@ -43,7 +43,7 @@ def test_frames_carry_the_declared_columns_and_need_assets(step):
 
 def test_the_frontier_supplies_a_share_of_the_summed_demand():
     lines = headlines_of(portfolios.STEP, run(portfolios.STEP, scenario()).tables)
-    assert lines[1].startswith("For 10% of demand: at least 200 MW")
+    assert lines[1].startswith("Mix 1 for 10% of demand needs the least capacity: 200 MW")
 
 
 def test_built_portfolios_are_described_where_no_frontier_is_asked_for():
