@@ -22,7 +22,7 @@ def poland(tmp_path):
 def test_poland_gives_table_2(poland):
     code, output = tailrace("refresh", poland)
     assert code == 0, output
-    assert "kappa of 0.78" in " ".join(output.split())
+    assert "(kappa) of 0.78" in " ".join(output.split())
     for method, (correlations, distance, kappa, contributions) in TABLE_2.items():
         rows = f"WHERE timescale = 'month' AND method = '{method}'"
         [found] = query(poland, f"SELECT distance, kappa FROM results.complementarity {rows}")

@@ -39,7 +39,7 @@ def study(folder, meter_mw):
 
 
 def about_young(summary):
-    return [line for line in summary.warnings if "young" in line or "as_built" in line]
+    return [line for line in summary.warnings if "young" in line or "built mix" in line]
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_an_asset_without_data_is_one_warning(tmp_path, meter_mw, words):
     assert not query(tmp_path, "FROM results.notes WHERE message LIKE '%young%Load %'")
     listed = summary.report.read_text().split('<h3 id="warnings">')[1].split("</section>")[0]
     assert listed.count(words) == 1
-    assert "as_built" not in listed
+    assert "built mix" not in listed
 
 
 def test_a_lone_refused_asset_brings_no_other_advice(tmp_path):

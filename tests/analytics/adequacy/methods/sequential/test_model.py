@@ -151,7 +151,7 @@ def test_a_steady_plant_and_a_lasting_store_are_worth_their_power():
 def test_a_note_says_why_the_methods_part():
     findings = assess(100, stores={"lake": EnergyStore(power_mw=300, energy_mwh=9000)})
     (message,) = findings.notes.filter(code="methods_differ")["message"]
-    assert "firm_margin_mw is" in message
+    assert "the firm margin in MW is" in message
     assert "before outages are known" in message
     assert severities(findings)["methods_differ"] == "warning"
 
