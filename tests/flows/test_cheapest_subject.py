@@ -75,7 +75,7 @@ def test_it_is_what_is_built_with_what_is_added_and_every_method_judges_it(plann
 
 def test_the_report_draws_the_plan_in_its_currency_and_names_the_mix(planned):
     page = (planned / "report.html").read_text(encoding="utf-8")
-    for text in ("The cheapest mix, at assumed", "EUR per firm MW", "Cost against the standard"):
+    for text in ("The cheapest mix, at assumed", "Cost per firm MW (", "Cost against the standard"):
         assert text in page
     assert "The cheapest mix" in page
 

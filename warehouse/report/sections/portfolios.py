@@ -42,9 +42,7 @@ def _charts(results: Results) -> Iterator[Chart]:
     places = {"as_built": "Where the built mix is"}
     if every:
         calmest = every[0].row(-1, named=True)
-        places[calmest["subject_id"]] = (
-            f"Where {subject_label(calmest['subject_id'])}, the calmest, would be"
-        )
+        places[calmest["subject_id"]] = f"Where {subject_label(calmest['subject_id'])} would be"
     for subject_id, title in places.items():
         sizes = dict(weights.filter(subject_id=subject_id)["asset_id", "capacity_mw"].rows())
         caption = "Each dot is a site, with its area in proportion to its capacity."
@@ -98,7 +96,7 @@ def _mix_chart(frontier: pl.DataFrame, weights: pl.DataFrame, leaders: list[str]
         parts.append(("No longer in the study", "#374151", gone))
     return Chart(
         f"The mixes: {frontier_name(frontier.row(0, named=True))}",
-        "The sites of each mix, from the least capacity on the left to the calmest on the right.",
+        "The sites of each mix, from least capacity on the left to least risk on the right.",
         [_bars(*part) for part in parts if part[2].height],
         {
             "barmode": "stack",
