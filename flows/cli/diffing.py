@@ -78,6 +78,8 @@ def _print_for_people(found: Comparison, everything: bool) -> None:
         if len(lines) > _MOST_LINES and not everything:
             lines = [*lines[:_MOST_LINES], _more(len(lines) - _MOST_LINES)]
         print_section(out, title, lines)
+    moves = [f"{move.analysis}: {move.name}: {move.old} → {move.new}" for move in found.auto]
+    print_section(out, "Auto settings, which follow the data", moves)
     if same := [title.lower() for title, lines in changes.items() if not lines]:
         out.print(f"\nUnchanged: {', '.join(same)}.")
     print_section(out, "Stale or failed", _stale_lines(found), "bold yellow")
@@ -126,7 +128,9 @@ def _phrase(causes: list[Cause], everything: bool) -> str:
     for kind, group in groupby(causes, lambda cause: cause.kind):
         names = [cause.name for cause in group]
         listed = ", ".join(names) if everything else some_of(names)
-        phrases.append(f"the series {listed}" if kind == "data" else listed)
+        phrases.append(
+            {"data": "the series ", "auto": "the auto setting of "}.get(kind, "") + listed
+        )
     return "; ".join(phrases) or "nothing on record"
 
 
@@ -185,6 +189,7 @@ def _records(found: Comparison) -> Iterator[dict[str, object]]:
             "unit": "rows",
             "files": "\n".join(data.files),
         }
+    yield from (move._asdict() | {"section": "auto"} for move in found.auto)
     sections = {"setting": found.settings, "code": found.code, "stale": found.stale}
     for section, changes in sections.items():
         yield from (change._asdict() | {"section": section} for change in changes)

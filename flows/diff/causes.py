@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from flows.diff.asking import ask
+from flows.diff.auto_settings import AutoMove, auto_moves
 from flows.diff.runs import Side
 from warehouse.database.connections import Connection
 
@@ -49,7 +50,7 @@ class Changed(NamedTuple):
 
 class Cause(NamedTuple):
     kind: str
-    """data, setting, code, or other where `name` is a phrase."""
+    """data, setting or code; or auto or other, where `name` is a phrase."""
     name: str
 
 
@@ -65,6 +66,19 @@ class Causes:
 
     def settings(self) -> list[Changed]:
         return self._changed(_SETTINGS, self.old.key, self.new.key)
+
+    def auto(self, analysis: str | None = None) -> list[AutoMove]:
+        """How the settings that the study leaves to the data moved, in one analysis or in all."""
+        before, after = self._results(self.old), self._results(self.new)
+        moves = []
+        for name in [analysis] if analysis else after:
+            old, new = (before.get(name), self.old.scenario), (after.get(name), self.new.scenario)
+            if old[0] is not None and new[0] is not None and old != new:
+                given = [*self._pairs(_SETTINGS, old).items(), *self._pairs(_SETTINGS, new).items()]
+                fixed = {key for key, value in given if value != "auto"}
+                results = (old[0], old[1]), (new[0], new[1])
+                moves += auto_moves(self.connection, name, results, fixed)
+        return moves
 
     def code(self) -> list[Changed]:
         """The packages or, where no version tells of the change, the code's checksum."""
@@ -83,15 +97,14 @@ class Causes:
     def behind(self, analysis: str) -> list[Cause]:
         """What differs in all that an analysis's two results were computed from."""
         old, new = (
-            (self._pairs(_STEPS.format("result_run_id"), side.key).get(analysis), side.scenario)
-            for side in (self.old, self.new)
+            (self._results(side).get(analysis), side.scenario) for side in (self.old, self.new)
         )
         if old[0] is None or new[0] is None:
             return [Cause("other", "only one side has a result")]
         if old == new:
             return [Cause("other", "portfolios that it has not judged again")]
         settings = [change.name for change in self._changed(_SETTINGS, old, new)]
-        causes = []
+        causes = [Cause("auto", str(move)) for move in self.auto(analysis)]
         for (kind, name), *versions in self._changed(_INPUTS, (*old, analysis), (*new, analysis)):
             if kind == "series" and None in versions:
                 causes.append(Cause("other", "which series it reads"))
@@ -123,6 +136,10 @@ class Causes:
         return [Cause("setting", key) for key in keys] or [
             Cause("other", f"the {kind.replace('_', ' ')} of {analysis}")
         ]
+
+    def _results(self, side: Side) -> dict[str, int | None]:
+        """By step, the run that computed the result which stood."""
+        return self._pairs(_STEPS.format("result_run_id"), side.key)
 
     def _pairs(self, sql: str, parameters: tuple[Any, ...]) -> dict[Any, Any]:
         return dict(ask(self.connection, sql, *parameters))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from flows.diff.auto_settings import AutoMove
 from flows.diff.causes import Cause, Causes, Changed, DataChange
 from flows.diff.numbers import Moved, moved_numbers
 from flows.diff.runs import Side
@@ -20,6 +21,7 @@ class Comparison:
     code: list[Changed]
     stale: list[Changed]
     """By step, why it was stale or failed on each side."""
+    auto: list[AutoMove]
 
 
 def compare(connection: Connection, old: Side, new: Side) -> Comparison:
@@ -30,5 +32,13 @@ def compare(connection: Connection, old: Side, new: Side) -> Comparison:
     before, after = causes.stale(old), causes.stale(new)
     stale = [Changed(step, before.get(step), after.get(step)) for step in before | after]
     return Comparison(
-        old, new, numbers, behind, causes.data(), causes.settings(), causes.code(), stale
+        old,
+        new,
+        numbers,
+        behind,
+        causes.data(),
+        causes.settings(),
+        causes.code(),
+        stale,
+        causes.auto(),
     )

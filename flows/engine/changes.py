@@ -3,6 +3,7 @@
 from datetime import UTC, date, datetime, timedelta, tzinfo
 
 from analytics.core.calendar import Calendar
+from flows.diff.auto_settings import AutoMove
 from flows.diff.causes import PLUGIN, Causes, Changed, DataChange
 from flows.diff.numbers import moved_numbers
 from flows.diff.runs import Side, past_runs
@@ -45,6 +46,7 @@ def _sentences(run: Run) -> list[str]:
     nothing = f"No data and no setting of {BASE if run.study.variants else 'the study'} has changed"
     return [
         *(changed or [f"{nothing} since {earlier[-1]}."]),
+        *_auto(causes.auto()),
         *outlook_moves(run, causes),
         *_analyses(run, causes),
     ]
@@ -88,6 +90,16 @@ def _settings(changes: list[Changed]) -> list[str]:
     ]
     others = len(changes) - len(shown)
     return [f"Settings changed: {'; '.join(shown)}{f'; and {others:,} more' if others else ''}."]
+
+
+def _auto(moves: list[AutoMove]) -> list[str]:
+    # as_of moves every night, and the outlook's own sentences give it.
+    told = [f"in {move.analysis}, {move}" for move in moves if move.name != "as_of"]
+    if not told:
+        return []
+    others = len(told) - _MOST_SETTINGS
+    rest = f"; and {others:,} more" if others > 0 else ""
+    return [f"Auto settings moved: {'; '.join(told[:_MOST_SETTINGS])}{rest}."]
 
 
 def _analyses(run: Run, causes: Causes) -> list[str]:
