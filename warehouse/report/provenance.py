@@ -2,11 +2,12 @@
 
 from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
-from analytics.core.calendar import Calendar
 from warehouse.database.scenarios import BASE
 from warehouse.report.parts import Results
 from warehouse.report.state import Row
+from warehouse.sources.entries.zones import fixed_offset
 
 _RUN = """
     SELECT *,
@@ -48,7 +49,9 @@ def data_end(results: Results, timezone: str, now_utc: datetime) -> DataEnd | No
     def last_day(end_utc: datetime) -> date:
         # An hour or two past local midnight do not make a day of data.
         moment = end_utc.replace(tzinfo=UTC) - timedelta(hours=12)
-        return moment.astimezone(Calendar(timezone).zone).date()
+        if (offset := fixed_offset(timezone)) is not None:
+            return (moment + offset).date()
+        return moment.astimezone(ZoneInfo(timezone)).date()
 
     if not (ends := results.frame(_ENDS).rows()):
         return None
