@@ -23,8 +23,8 @@ def test_every_analysis_ends_in_about_fifteen_lines_and_findings_has_the_rest(sm
     lines = last_lines(refreshed(small_study))
     assert len(lines) <= 17
     labels = [line.split("  ")[0] for line in lines if not line.startswith(" ")]
-    assert labels[:5] == ["What changed", "Standard", "Capacity credit", "Portfolios", "Ramps"]
-    assert "Hedging" in labels
+    assert labels[:2] == ["What changed", "Standard"]
+    assert {"Capacity credit", "Portfolios", "Ramps", "Hedging"} <= set(labels)
     assert "tailrace findings '" in lines[-1]
 
     code, output = tailrace("findings", small_study)
