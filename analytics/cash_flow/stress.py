@@ -1,7 +1,7 @@
 """Stress cases: the coming months with a past year replayed, prices shifted or volume cut."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple, Self
@@ -35,12 +35,13 @@ class StressCase(Settings):
             )
         return self
 
-    def described(self) -> str:
+    def described(self, quoted: Callable[[float], str] = "{:g} per MWh".format) -> str:
+        """`quoted` writes a price, with its currency where the caller knows it."""
         scale, shift = self.price_scale - 1, self.price_shift_per_mwh
         parts = [
             self.year and f"the weather and prices of {self.year}",
             scale and f"prices {100 * abs(scale):.4g}% {'higher' if scale > 0 else 'lower'}",
-            shift and f"prices {abs(shift):g} per MWh {'higher' if shift > 0 else 'lower'}",
+            shift and f"prices {quoted(abs(shift))} {'higher' if shift > 0 else 'lower'}",
             self.volume_cut and f"{100 * self.volume_cut:.4g}% less output",
         ]
         return ", ".join(str(part) for part in parts if part) or "no change"

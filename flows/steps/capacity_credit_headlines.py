@@ -100,7 +100,7 @@ def _simulated_verdict(row: Row, tables: Frames) -> str:
         water = f" {'if' if row['meets_standard'] else 'even if'} water is conserved"
     risk = _risk(row)
     if error:
-        risk = f"{_estimate(row, metric)} (standard error)"
+        risk = f"a mean of {_estimate(row, metric)} (standard error)"
     if simulation["passes"] > 1:
         risk = f"{risk if row[metric] else 'none'} in {simulation['trials']:,} simulated years"
     if abs(row[metric] - row["standard_value"]) < 2 * (error or 0):
@@ -203,7 +203,7 @@ def _lakes(tables: Frames) -> Iterator[str]:
         yield (
             f"{'With water conserved' if name in conserved else 'On its rule curve'}, the "
             f"reservoir{f' {name}' * (name != HYDRO)} is {row['lowest_fill']:.0%} full at its "
-            f"lowest, and {floor}."
+            f"lowest, on average over the simulated runs, and {floor}."
         )
 
 

@@ -18,7 +18,7 @@ from flows.steps.cash_flow_book import CashFlowRequest
 from flows.steps.cash_flow_curves import curve_caveat
 from flows.steps.contract import Frames, Inputs
 from warehouse.tables.cash_flow_stress import cash_flow_stress
-from warehouse.wording import money
+from warehouse.wording import money, price_per_mwh
 
 
 def add_stress(
@@ -50,7 +50,7 @@ def add_stress(
         {
             "stress_id": name,
             "position": position,
-            "description": case.described(),
+            "description": case.described(lambda price: price_per_mwh(price, book.currency)),
             "as_of": as_of,
             "last_day": add_months(months[-1], 1) - timedelta(days=1),
             "cash_flow": cash,

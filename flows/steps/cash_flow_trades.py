@@ -81,10 +81,10 @@ def _orders(orders: pl.DataFrame) -> str:
     names_zone = orders.filter(pl.col("mw").is_not_null())["underlying"].n_unique() > 1
     parts = [_order(row, names_zone) for row in orders.head(_MOST_ORDERS).to_dicts()]
     if orders.height > _MOST_ORDERS:
-        parts.append(f"and {orders.height - _MOST_ORDERS} later orders (results.trades lists all)")
+        parts.append(f"and {orders.height - _MOST_ORDERS} later trades (the report lists all)")
     line = f"To hedge: {'; '.join(parts)}."
     if orders["side"].n_unique() > 1:
-        line += " These orders were chosen as a set: a purchase on its own can add risk."
+        line += " These trades were chosen as a set: a purchase on its own can add risk."
     if not orders["is_quoted"].all():
         line += " A price marked as modelled is the simulation's mean, and no real quote."
     return line

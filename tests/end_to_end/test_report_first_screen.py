@@ -132,7 +132,8 @@ def test_every_warning_is_listed_and_counted(opened):
     with opened(
         """INSERT INTO results.notes BY NAME
         SELECT 'no_battery' AS scenario, 'ramps' AS analysis, 'farm_' || n AS subject_id,
-            'odd' AS code, 'warning' AS severity, 'Its record is odd.' AS message, 1 AS run_id
+            'odd' AS code, 'warning' AS severity, 1 AS run_id,
+            'Its record has ' || least(n + 2, 8) || ' gaps.' AS message
         FROM range(8) AS farms(n)""",
         """INSERT INTO audit.checks
         VALUES (1, 'checks/mine.sql', 'mine', 'warning', 'My own check found a row.')""",
@@ -140,14 +141,16 @@ def test_every_warning_is_listed_and_counted(opened):
         listed = page.locator(".warnings li").all_text_contents()
         [(of_results,)] = query(
             folder,
-            """SELECT count(DISTINCT (analysis, code, subject_id, message)) FROM results.notes
+            """SELECT count(DISTINCT (analysis, code, message)) FROM results.notes
             WHERE severity <> 'info'""",
         )
         [(of_checks,)] = query(folder, "SELECT count(*) FROM audit.checks WHERE status = 'warning'")
 
         assert len(listed) == of_results + of_checks
         assert f"with {len(listed)} warnings" in page.inner_text("header")
-        assert "Extreme ramps, in scenario no_battery. For farm_7: Its record is odd." in listed
+        origin = "Extreme ramps, in scenario no_battery"
+        assert f"{origin}. For farm_5: Its record has 7 gaps." in listed
+        assert f"{origin}. For farm_6, farm_7: Its record has 8 gaps." in listed
         assert "Your check. My own check found a row." in listed
         assert " more in " not in "".join(listed)
 

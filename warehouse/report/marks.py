@@ -5,8 +5,9 @@ from collections.abc import Iterable, Sequence
 import polars as pl
 
 from warehouse.report.parts import Spec
+from warehouse.report.revenue_terms import money_unit
 from warehouse.report.style import axis, label
-from warehouse.wording import currency_sign, money, subject_label
+from warehouse.wording import money, subject_label
 
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down")
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
@@ -43,11 +44,8 @@ def amounts(values: Iterable[float | None], currency: str) -> list[str]:
 
 def money_scale(values: pl.Series, currency: str) -> tuple[str, float]:
     """An axis's unit, such as £ million, and the money in one of it."""
-    largest, sign = max(values.drop_nulls().abs(), default=0), label(currency_sign(currency))
-    for word, size in [("billion", 1e9), ("million", 1e6), ("thousand", 1e3)]:
-        if largest >= 2 * size:
-            return f"{sign} {word}".strip(), size
-    return sign or "money", 1.0
+    unit, size = money_unit(max(values.drop_nulls().abs(), default=0), currency)
+    return label(unit), size
 
 
 def shortened(name: str) -> str:

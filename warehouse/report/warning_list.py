@@ -21,12 +21,13 @@ _CAUSES = f"""
     SELECT cause, list(scenario ORDER BY scenario), list_distinct(flatten(list(analyses)))
     FROM ({SHARED_CAUSES}) WHERE list_contains($shown, scenario) GROUP BY cause ORDER BY cause"""
 _NOTES = f"""
-    SELECT analysis, code, subject_id, message, list(scenario ORDER BY scenario) AS scenarios
+    SELECT analysis, code, list_sort(list(DISTINCT subject_id)) AS subjects, message,
+        list_sort(list(DISTINCT scenario)) AS scenarios
     FROM (SELECT *, split_part(message, '{CAUSE}', 2) AS cause FROM results.notes)
     ANTI JOIN ({SHARED_CAUSES}) USING (scenario, cause)
     WHERE severity <> 'info' AND code <> 'stale' AND list_contains($shown, scenario)
     GROUP BY ALL
-    ORDER BY NOT list_contains(scenarios, 'base'), analysis, code, subject_id, scenarios"""
+    ORDER BY NOT list_contains(scenarios, 'base'), analysis, code, subjects, scenarios"""
 _OF_INPUTS = {"reading": "Reading the data", "validation": "Data check", "checks": "Your check"}
 
 
@@ -37,7 +38,7 @@ class Told(NamedTuple):
 
 
 def warnings_of(results: Results, scenarios: list[str]) -> list[list[Told]]:
-    """Those of a kind together. One that several scenarios share word for word is told once."""
+    """Those of a kind together. One that scenarios or subjects share is told once."""
     told = [*_late(results, scenarios), *_of_inputs(results), *_of_results(results, scenarios)]
     return [list(alike) for _, alike in groupby(told, key=lambda one: one.kind)]
 
@@ -66,9 +67,9 @@ def _of_results(results: Results, shown: list[str]) -> list[Told]:
         titles = "; ".join(sorted(map(title, analyses)))
         message = f"Results are missing or unreliable ({titles}), because {cause}"
         told.append(Told(cause, "Assets" + _where(scenarios, results), message))
-    for analysis, code, subject, message, scenarios in results.frame(_NOTES, shown=shown).rows():
+    for analysis, code, subjects, message, scenarios in results.frame(_NOTES, shown=shown).rows():
         origin = title(analysis) + _where(scenarios, results)
-        told.append(Told((analysis, code), origin, about([subject], message)))
+        told.append(Told((analysis, code), origin, about(subjects, message)))
     return told
 
 

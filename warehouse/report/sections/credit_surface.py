@@ -107,7 +107,7 @@ def _lines(cut: pl.DataFrame, along: str, beside: str, column: str, form: str) -
     ring = {
         "type": "scatter",
         "mode": "markers",
-        "name": "As built",
+        "name": "What is built",
         "x": marks.numbers(built[f"{along}_mw"]),
         "y": marks.numbers(built[column]),
         "marker": {"color": "black", "symbol": "circle-open", "size": 15, "line": {"width": 2}},
