@@ -95,15 +95,16 @@ def test_the_first_screen_holds_the_stored_answers(demo, demo_study):
 def test_a_trade_names_its_month_side_size_product_and_price(demo, demo_study):
     trades = query(
         demo_study,
-        """SELECT period_start, period_end, side, mw, price FROM results.trades
+        """SELECT period_start, period_end, side, mw, price, is_quoted FROM results.trades
         WHERE scenario = 'base' ORDER BY ALL""",
     )
     orders = card(demo, "What to trade").locator("li").all_text_contents()
 
     assert trades
-    for order, (first, last, side, mw, price) in zip(orders, trades, strict=True):
+    for order, (first, last, side, mw, price, is_quoted) in zip(orders, trades, strict=True):
         assert order.startswith(f"{first:%b}")
-        assert order.endswith(f"{last:%b %Y}: {side} {mw:,.0f} MW baseload at £{price:.2f}/MWh*")
+        terms = f"{side} {mw:,.0f} MW baseload at £{price:.2f}/MWh{'' if is_quoted else '*'}"
+        assert order.endswith(f"{last:%b %Y}: {terms}")
 
 
 def test_a_scenario_says_what_it_changes_and_what_follows(demo):
@@ -163,7 +164,8 @@ def test_stale_failed_and_overdue_results_say_so_on_the_first_screen(opened, dem
         """UPDATE audit.analyses SET status = 'failed', message = 'No demand.'
         WHERE analysis = 'capacity_credit' AND scenario = 'base'""",
         "DELETE FROM results.adequacy WHERE scenario = 'base'",
-        "UPDATE inputs.series SET due_utc = end_utc + INTERVAL 2 DAY",
+        # Not yet due on the day that the report is written, whenever this test runs.
+        "UPDATE inputs.series SET due_utc = end_utc + INTERVAL 36500 DAY",
     ) as (page, _):
         assert card(page, "Cash flow at risk").locator(".figure .mark").inner_text() == "stale"
         assert "No result failed" in card(page, "Reliability standard").inner_text()
@@ -172,12 +174,12 @@ def test_stale_failed_and_overdue_results_say_so_on_the_first_screen(opened, dem
 
         last_day = end_utc - timedelta(days=1)
         assert f"The data ends on {last_day.day} {last_day:%B %Y}" in page.inner_text("header")
-        for days, age in [(1.9, "1 day old"), (800, "26 months old")]:
+        for days, age in [(1.9, "1 day old"), (800, "26 months old"), (36600, "100 years old")]:
             page.clock.set_fixed_time(f"{end_utc + timedelta(days=days):%Y-%m-%dT%H:%M}Z")
             page.reload()
             assert f"and is {age}" in page.inner_text("header")
-            assert page.is_visible("#overdue") == (days > 2)
-        assert "Its data is 26 months old" in page.inner_text("#overdue")
+            assert page.is_visible("#overdue") == (days > 36500)
+        assert "Its data is 100 years old" in page.inner_text("#overdue")
 
 
 def test_long_names_fit_a_phone_where_contents_and_first_columns_stay_in_reach(opened):
