@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 import polars as pl
-from scipy.optimize import lsq_linear
+import scipy
 
 from analytics.cash_flow.book import Book
 from analytics.cash_flow.contracts import Contract, Forward, Ppa
@@ -163,4 +163,4 @@ def _matching(units_mwh: Floats, wanted_mwh: Floats, bounds: tuple[Floats, Float
     weights = 1 / np.sqrt(np.maximum(units_mwh.max(axis=1), 1))
     terms = np.vstack([units_mwh * weights[:, None], _RIDGE * np.eye(units_mwh.shape[1])])
     wanted = np.concatenate([wanted_mwh * weights, np.zeros(units_mwh.shape[1])])
-    return np.asarray(lsq_linear(terms, wanted, bounds, method="bvls").x)
+    return np.asarray(scipy.optimize.lsq_linear(terms, wanted, bounds, method="bvls").x)

@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 import polars as pl
-from scipy.optimize import nnls
+import scipy
 
 from analytics.cash_flow.curve_filling import hours_ahead
 from analytics.cash_flow.price_record import PriceRecord, monthly_means, price_record
@@ -149,7 +149,7 @@ def _variances(logs: Floats) -> tuple[float, float]:
     terms = np.column_stack([_LAGS - 1 / 3, np.ones(len(_LAGS))])[held]
     # Long lags have few independent changes, and larger ones.
     weights = 1 / _LAGS[held]
-    (walk, own), _ = nnls(terms * weights[:, None], squares[held] * weights)
+    (walk, own), _ = scipy.optimize.nnls(terms * weights[:, None], squares[held] * weights)
     return float(walk), float(own)
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from scipy.special import ndtr
+import scipy
 
 from analytics.core.arrays import Floats, Integers, Times
 from analytics.core.calendar import Calendar
@@ -92,7 +92,7 @@ def draw_energy(volume: Volume, blends: Floats) -> Floats:
     mean_mwh = volume.mean_mwh
     anomalies = np.nan_to_num(volume.totals_mwh - mean_mwh[:, None])
     scores = blends[:, 1:] @ anomalies.T / np.maximum(np.linalg.norm(anomalies, axis=1), 1e-12)
-    measured = quantile(volume.totals_mwh, ndtr(scores))
+    measured = quantile(volume.totals_mwh, scipy.special.ndtr(scores))
     assumed = mean_mwh * np.exp(ASSUMED_SPREAD * blends[:, :1])
     drawn = np.where(volume.years >= FEWEST_TRACES, measured, assumed)
     drawn = np.minimum(drawn, np.maximum(volume.most_mwh, mean_mwh))

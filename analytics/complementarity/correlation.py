@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
-from scipy import special
+import scipy
 
 from analytics.complementarity.settings import Method
 from analytics.core.arrays import Booleans, Floats, Integers
@@ -65,8 +65,9 @@ class Correlations:
     @property
     def _tail(self) -> float:
         """Plain percentiles of few blocks are too narrow, so they are widened to Student's t."""
-        width = special.stdtrit(self.blocks - 1, 0.025) * np.sqrt(self.blocks / (self.blocks - 1))
-        return float(special.ndtr(width))
+        freedom = self.blocks - 1
+        width = scipy.special.stdtrit(freedom, 0.025) * np.sqrt(self.blocks / freedom)
+        return float(scipy.special.ndtr(width))
 
 
 @dataclass

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from scipy import sparse
+import scipy
 
 from analytics.core.arrays import HOUR, Floats, Integers, Times
 from analytics.core.calendar import Calendar
@@ -22,7 +22,7 @@ class WeatherYears:
     """How a run of steps falls into weather years. Series with the same steps share one."""
 
     years: Integers
-    step_hours: sparse.csr_array
+    step_hours: "scipy.sparse.csr_array"
     """Years × steps. A step that crosses the end of a year is split."""
     calendar_hours: Floats
     common_year_hours: float
@@ -57,7 +57,7 @@ def weather_years(
     kept = (step >= 0) & (ends[step] > cuts[:-1]) & counts[month]
     return WeatherYears(
         np.array([day.year for day in whole.first_days]) - (first_month < calendar.year_starts),
-        sparse.csr_array(
+        scipy.sparse.csr_array(
             ((np.diff(cuts) / HOUR)[kept], (month[kept] // 12, step[kept])),
             shape=(len(whole), len(starts)),
         ),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from scipy import sparse
+import scipy
 
 from analytics.core.arrays import HOUR, Booleans, Floats, Times
 from analytics.core.series import SERIES_SCHEMA, SeriesById, span, usual_step_minutes
@@ -115,7 +115,7 @@ def _same(first: Times, second: Times) -> bool:
 
 def _averaging_weights(
     starts: Times, ends: Times, edges: Times, min_coverage: float, hold: bool
-) -> tuple[sparse.csr_array, Booleans]:
+) -> tuple["scipy.sparse.csr_array", Booleans]:
     """The steps × observations matrix of weights, and which steps are covered well enough."""
     start, end, edge = (
         times.astype("datetime64[us]", copy=False).view(np.int64) for times in (starts, ends, edges)
@@ -133,7 +133,7 @@ def _averaging_weights(
     if not hold:
         overlap[(end - start)[observation] > step_lengths[step]] = 0
     covered = np.bincount(step, overlap, minlength=len(counts))
-    weights = sparse.csr_array(
+    weights = scipy.sparse.csr_array(
         (overlap / np.maximum(covered, 1)[step], observation, offsets),
         shape=(len(counts), len(start)),
     )

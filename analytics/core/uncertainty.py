@@ -1,7 +1,7 @@
 """What the bootstraps share. Each method decides what it resamples, and from which stream."""
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from analytics.core.arrays import Floats
 
@@ -26,7 +26,7 @@ def student_half_width(resampled: Floats, blocks: int) -> float:
     Percentiles of n resampled blocks are too narrow where n is small. The root undoes the
     bootstrap's low variance, and Student's t allows for that variance being estimated.
     """
-    widening = stdtrit(blocks - 1, PERCENTILES_95[1]) * np.sqrt(blocks / (blocks - 1))
+    widening = scipy.special.stdtrit(blocks - 1, PERCENTILES_95[1]) * np.sqrt(blocks / (blocks - 1))
     return float(widening * resampled.std(ddof=1))
 
 

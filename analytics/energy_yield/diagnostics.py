@@ -1,7 +1,7 @@
 """Notes on years that are not the independent draws from one climate that a P90 assumes."""
 
 import numpy as np
-from scipy.special import stdtr
+import scipy
 
 from analytics.core.annual import lag_one_correlation
 from analytics.core.arrays import Floats, Integers
@@ -20,7 +20,7 @@ def note_drift(name: str, years: Integers, energies: Floats, findings: Findings)
     time, anomaly = years - years.mean(), energies / energies.mean() - 1
     slope, freedom = time @ anomaly / (time @ time), len(years) - 2
     error = np.sqrt(np.square(anomaly - slope * time).sum() / freedom / (time @ time))
-    is_clear = not error or 2 * stdtr(freedom, -abs(slope) / error) < _SIGNIFICANT
+    is_clear = not error or 2 * scipy.special.stdtr(freedom, -abs(slope) / error) < _SIGNIFICANT
     if is_clear and abs(slope) * np.ptp(years) >= _LEAST_DRIFT:
         moves, side = ("falls", "high") if slope < 0 else ("rises", "low")
         message = (

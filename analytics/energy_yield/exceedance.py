@@ -1,7 +1,7 @@
 """P50 to P99: the energy that a year, or the mean of ten, exceeds with a given probability."""
 
 import numpy as np
-from scipy.special import nctdtrit, ndtri
+import scipy
 
 from analytics.core.annual import effective_sample_size
 from analytics.core.arrays import Floats
@@ -24,7 +24,7 @@ def exceedance_levels(
     Here μ and σ are the years' mean and deviation, z is the normal quantile, n counts the
     independent years in the horizon, and u is `extra_uncertainty`, a share.
     """
-    mean, deviation, z = energies.mean(), energies.std(ddof=1), ndtri(EXCEEDANCES)
+    mean, deviation, z = energies.mean(), energies.std(ddof=1), scipy.special.ndtri(EXCEEDANCES)
     weather = deviation / np.sqrt(effective_sample_size(horizon_years, correlation))
     # An error of measurement is the same in every year, so ten years do not shrink it.
     spread = np.hypot(weather, (settings.extra_uncertainty or 0.0) * mean)
@@ -44,4 +44,4 @@ def _interval_in_deviations(slope: Floats, years: int, correlation: float) -> Fl
     """
     root = np.sqrt(effective_sample_size(years, correlation + (1 + 4 * correlation) / years))
     upper_first = np.array(PERCENTILES_95[::-1])[:, None]
-    return np.asarray(slope - nctdtrit(years - 1, slope * root, upper_first) / root)
+    return np.asarray(slope - scipy.special.nctdtrit(years - 1, slope * root, upper_first) / root)

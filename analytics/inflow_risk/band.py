@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
-from scipy.interpolate import BarycentricInterpolator
+import scipy
 
 from analytics.core.arrays import Floats
 from analytics.inflow_risk.copulas import Copula
@@ -72,8 +71,8 @@ def covariance(model: Model) -> Floats:
 
 def _quadrature(copula: Copula) -> tuple[Floats, Floats, Floats]:
     """Pairs of normal scores, and their masses, that stand for the copula."""
-    nodes, masses = special.roots_hermitenorm(16)
-    first, chance = np.repeat(nodes, len(nodes)), np.tile(special.ndtr(nodes), len(nodes))
+    nodes, masses = scipy.special.roots_hermitenorm(16)
+    first, chance = np.repeat(nodes, len(nodes)), np.tile(scipy.special.ndtr(nodes), len(nodes))
     second = np.zeros_like(first)
     for step in (LARGEST_SCORE - 1) / 2.0 ** np.arange(1, 21):
         second += np.where(copula.conditional(second, first) < chance, step, -step)
@@ -110,7 +109,7 @@ def _interpolated(
     deficits = 1 - quantiles(models, at_knots, probability, quadrature)
     weights = (-1.0) ** np.arange(knots)
     weights[[0, -1]] /= 2
-    curve = BarycentricInterpolator(
+    curve = scipy.interpolate.BarycentricInterpolator(
         risk_shares, deficits / models.spread_at(at_knots)[:, None], wi=weights
     )
     spreads = models.spread_at(shares)

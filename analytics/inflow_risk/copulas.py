@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import ClassVar, Literal, Self
 
 import numpy as np
-from scipy import integrate, optimize, special
+import scipy
 
 from analytics.core.arrays import Floats
 from analytics.inflow_risk import student
@@ -70,7 +70,7 @@ class Copula(ABC):
         ]
         grid = np.array(np.meshgrid(*axes)).reshape(len(axes), -1)
         start = grid[:, np.argmin(loss(grid[..., None]))]
-        best = optimize.minimize(loss, start, bounds=cls.bounds, tol=1e-11)
+        best = scipy.optimize.minimize(loss, start, bounds=cls.bounds, tol=1e-11)
         return cls(*best.x), -float(best.fun)
 
 
@@ -90,7 +90,7 @@ class Normal(Copula):
         return np.asarray((second**2 - (second - self.rho * first) ** 2 / rest - np.log(rest)) / 2)
 
     def conditional(self, score: Floats, given: Floats) -> Floats:
-        return np.asarray(special.ndtr((score - self.rho * given) / np.sqrt(1 - self.rho**2)))
+        return np.asarray(scipy.special.ndtr((score - self.rho * given) / np.sqrt(1 - self.rho**2)))
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class StudentT(Copula):
         x, y = student.t_at_score(nu, first), student.t_at_score(nu, second)
         joint = -(nu + 2) / 2 * np.log1p((x**2 + (y - self.rho * x) ** 2 / rest) / nu)
         apart = -(nu + 1) / 2 * (np.log1p(x**2 / nu) + np.log1p(y**2 / nu))
-        constant = np.log(nu / (2 * np.pi * np.sqrt(rest))) + 2 * special.betaln(nu / 2, 0.5)
+        constant = np.log(nu / (2 * np.pi * np.sqrt(rest))) + 2 * scipy.special.betaln(nu / 2, 0.5)
         return np.asarray(constant + joint - apart)
 
     def conditional(self, score: Floats, given: Floats) -> Floats:
@@ -159,7 +159,7 @@ class Clayton(_Archimedean):
 
     def _logs(self, first: Floats, second: Floats) -> tuple[Floats, Floats, Floats]:
         """The logarithms of u^-θ, of v^-θ and of (u^-θ + v^-θ - 1) / u^-θ."""
-        a, b = (-self.theta * special.log_ndtr(score) for score in (first, second))
+        a, b = (-self.theta * scipy.special.log_ndtr(score) for score in (first, second))
         return a, b, np.logaddexp(0, b - a + np.log(-np.expm1(-b)))
 
 
@@ -182,7 +182,7 @@ class Gumbel(_Archimedean):
 
     def _terms(self, first: Floats, second: Floats) -> tuple[Floats, Floats, Floats]:
         """-ln u, -ln v and their θ-norm."""
-        x, y = -special.log_ndtr(first), -special.log_ndtr(second)
+        x, y = -scipy.special.log_ndtr(first), -scipy.special.log_ndtr(second)
         larger = np.maximum(x, y)
         return x, y, larger * (1 + (np.minimum(x, y) / larger) ** self.theta) ** (1 / self.theta)
 
@@ -200,16 +200,16 @@ class Frank(_Archimedean):
         theta = float(self.theta)
         if abs(theta) < 1e-3:
             return np.asarray(theta / 9)
-        debye = integrate.quad(lambda x: 1 / special.exprel(x), 0, theta)[0] / theta
+        debye = scipy.integrate.quad(lambda x: 1 / scipy.special.exprel(x), 0, theta)[0] / theta
         return np.asarray(1 + 4 * (debye - 1) / theta)
 
     def log_density(self, first: Floats, second: Floats) -> Floats:
-        theta, u, v = self.theta, special.ndtr(first), special.ndtr(second)
+        theta, u, v = self.theta, scipy.special.ndtr(first), scipy.special.ndtr(second)
         total = np.abs(np.add(*self._terms(u, v)))
         return np.asarray(np.log(-theta * np.expm1(-theta)) - theta * (u + v) - 2 * np.log(total))
 
     def conditional(self, score: Floats, given: Floats) -> Floats:
-        below, above = self._terms(special.ndtr(given), special.ndtr(score))
+        below, above = self._terms(scipy.special.ndtr(given), scipy.special.ndtr(score))
         return below / (below + above)
 
     def _terms(self, u: Floats, v: Floats) -> tuple[Floats, Floats]:

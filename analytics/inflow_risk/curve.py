@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from analytics.core.arrays import Floats
 from analytics.inflow_risk.copulas import Copula
@@ -85,7 +85,7 @@ def typical_error(model: Model, shares: Floats, errors: Floats) -> float:
 
 def quantiles(model: Model, shares: Floats, probability: float, quadrature: Quadrature) -> Floats:
     """The quantile of each mix as a share of the mean: shares × draws."""
-    draws, score = np.size(model.hydro.spread), special.ndtri(probability)
+    draws, score = np.size(model.hydro.spread), scipy.special.ndtri(probability)
     found = np.empty((len(shares), draws))
     found[shares == 0] = model.hydro.relative_at(score).ravel()
     found[shares == 1] = model.added.relative_at(score).ravel()
@@ -107,20 +107,20 @@ def _solver(
     narrow: Marginal, wide: Marginal, copula: Copula, probability: float, quadrature: Quadrature
 ) -> Callable[[Floats], Floats]:
     """The quantile as a function of the narrow term's weight."""
-    target = special.ndtri(probability)
+    target = scipy.special.ndtri(probability)
     reach = min(np.hypot(target, quadrature.reach), LARGEST_SCORE)
     nodes = np.linspace(-reach, reach, quadrature.nodes)
-    masses = special.softmax(-(nodes**2) / 2)[:, None]
+    masses = scipy.special.softmax(-(nodes**2) / 2)[:, None]
     at_nodes = narrow.relative_at(nodes)
     # Whatever the copula, the quantile lies between the sums of these (Fréchet's bounds).
-    scores = special.ndtri([probability / 2, probability, (1 + probability) / 2])
+    scores = scipy.special.ndtri([probability / 2, probability, (1 + probability) / 2])
     marks = [(narrow.relative_at(score), wide.relative_at(score)) for score in scores]
 
     def solve(weight: Floats) -> Floats:
         def miss(level: Floats) -> Floats:
             score = wide.score_at((level - weight * at_nodes) / (1 - weight))
             chance = copula.conditional(score, nodes) @ masses
-            return np.asarray(special.ndtri(np.clip(chance, 1e-300, 1 - 1e-16)) - target)
+            return np.asarray(scipy.special.ndtri(np.clip(chance, 1e-300, 1 - 1e-16)) - target)
 
         low, together, high = (weight * first + (1 - weight) * second for first, second in marks)
         a, b = weight * narrow.spread, (1 - weight) * wide.spread

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from analytics.core.arrays import Floats
 from analytics.core.coverage import WHOLE_YEAR_COVERAGE
@@ -37,7 +37,7 @@ def fit_model(hydro_mwh: Floats, added_mwh: Floats, settings: InflowRiskSettings
     added, added_rows = _best_margin("added", added_mwh, settings)
     scores = hydro.scores(hydro_mwh), added.scores(added_mwh)
     _require_scatter(np.corrcoef(*scores)[0, 1])
-    _require_scatter(stats.kendalltau(hydro_mwh, added_mwh).statistic)
+    _require_scatter(scipy.stats.kendalltau(hydro_mwh, added_mwh).statistic)
 
     fits = [family.fit(*scores) for family in COPULAS]
     penalty = 1 if settings.choose_by == "aic" else 0

@@ -1,13 +1,12 @@
 """Tests of the model's premise, that the years are independent draws from one distribution."""
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from analytics.core.arrays import Floats, Integers
 
 MEAN_SHIFT = "mean_shift"
 
-_LAG_TESTS = {"pearson": stats.pearsonr, "spearman": stats.spearmanr, "kendall": stats.kendalltau}
 _FEWEST_PAIRS = 5
 _SHUFFLES = 1999
 
@@ -18,7 +17,11 @@ def lag_tests(years: Integers, energy: Floats) -> list[dict[str, object]]:
     earlier, later = energy[:-1][follows], energy[1:][follows]
     if len(earlier) < _FEWEST_PAIRS or min(np.ptp(earlier), np.ptp(later)) <= 1e-9 * energy.max():
         return []
-    results = {name: test(earlier, later) for name, test in _LAG_TESTS.items()}
+    results = {
+        "pearson": scipy.stats.pearsonr(earlier, later),
+        "spearman": scipy.stats.spearmanr(earlier, later),
+        "kendall": scipy.stats.kendalltau(earlier, later),
+    }
     return [
         {
             "test": f"lag_1_{name}",

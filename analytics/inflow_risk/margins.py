@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
-from scipy import special, stats
+import scipy
 
 from analytics.core.arrays import Floats
 
@@ -32,7 +32,7 @@ class Marginal:
         if self.family == "lognormal":
             return np.asarray(np.exp(self.spread * (score - self.spread / 2)))
         shape = self.spread**-2
-        return np.asarray(special.gammaincinv(shape, special.ndtr(score)) / shape)
+        return np.asarray(scipy.special.gammaincinv(shape, scipy.special.ndtr(score)) / shape)
 
     def score_at(self, relative: Floats) -> Floats:
         """The inverse of `relative_at`."""
@@ -42,7 +42,9 @@ class Marginal:
             score = np.log(np.maximum(relative, _TINY)) / self.spread + self.spread / 2
         else:
             shape = self.spread**-2
-            score = special.ndtri(special.gammainc(shape, shape * np.maximum(relative, 0)))
+            score = scipy.special.ndtri(
+                scipy.special.gammainc(shape, shape * np.maximum(relative, 0))
+            )
         return np.asarray(np.clip(score, -LARGEST_SCORE, LARGEST_SCORE))
 
     def scores(self, energy: Floats) -> Floats:
@@ -51,11 +53,11 @@ class Marginal:
     def log_density(self, energy: Floats) -> Floats:
         relative, spread = energy / self.mean, self.spread
         if self.family == "normal":
-            density = stats.norm.logpdf(relative, 1, spread)
+            density = scipy.stats.norm.logpdf(relative, 1, spread)
         elif self.family == "lognormal":
-            density = stats.lognorm.logpdf(relative, spread, scale=np.exp(-(spread**2) / 2))
+            density = scipy.stats.lognorm.logpdf(relative, spread, scale=np.exp(-(spread**2) / 2))
         else:
-            density = stats.gamma.logpdf(relative, spread**-2, scale=spread**2)
+            density = scipy.stats.gamma.logpdf(relative, spread**-2, scale=spread**2)
         return np.asarray(density - np.log(self.mean))
 
     def parameters(self) -> dict[str, float]:
@@ -83,5 +85,7 @@ def fit_margins(energy: Floats) -> list[tuple[Marginal, float]]:
     if energy.min() > 0:
         logs = np.log(energy)
         margins.append(lognormal(float(logs.mean()), float(logs.std())))
-        margins.append(Marginal("gamma", mean, stats.gamma.fit(energy / mean, floc=0)[0] ** -0.5))
+        margins.append(
+            Marginal("gamma", mean, scipy.stats.gamma.fit(energy / mean, floc=0)[0] ** -0.5)
+        )
     return [(margin, float(margin.log_density(energy).sum())) for margin in margins]

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 import polars as pl
-from scipy.special import betainc
+import scipy
 
 from analytics.core.arrays import Floats
 from analytics.outlook.spread import quantile
@@ -121,5 +121,5 @@ def _is_overconfident(table: pl.DataFrame) -> pl.Series:
     cases, breaches = (
         (table[name] / table["clustering"]).to_numpy() for name in ("cases", "breaches")
     )
-    chance = betainc(np.maximum(breaches, 1e-9), cases - breaches + 1, BREACH_CHANCE)
+    chance = scipy.special.betainc(np.maximum(breaches, 1e-9), cases - breaches + 1, BREACH_CHANCE)
     return pl.Series((chance < _BEYOND_CHANCE) & (breaches > _TOLERATED_RATE * cases))

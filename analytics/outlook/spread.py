@@ -9,8 +9,8 @@ period that is not yet known: add the rest afterwards.
 """
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import stdtr, stdtrit
 
 from analytics.core.arrays import Floats
 
@@ -23,7 +23,8 @@ _TINY = 1e-12
 def quantile(totals: Floats, probability: float) -> Floats:
     """The total that the future falls below with this probability: 0.1 gives the P90."""
     power, centre, scale, freedom = _fit(totals)
-    return np.asarray(np.maximum(centre + scale * stdtrit(freedom, probability), 0) ** (1 / power))
+    score = scipy.special.stdtrit(freedom, probability)
+    return np.asarray(np.maximum(centre + scale * score, 0) ** (1 / power))
 
 
 def chance_below(totals: Floats, threshold: ArrayLike) -> Floats:
@@ -32,7 +33,7 @@ def chance_below(totals: Floats, threshold: ArrayLike) -> Floats:
     root = np.maximum(threshold, 0) ** power
     # Traces that all equal the threshold do not fall below it, whatever the rounding.
     margin = root * (1 - _TINY) - centre
-    chance = stdtr(freedom, margin / np.maximum(scale, _TINY**2))
+    chance = scipy.special.stdtr(freedom, margin / np.maximum(scale, _TINY**2))
     return np.asarray(np.where(root == 0, 0 * chance, chance))
 
 

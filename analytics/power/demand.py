@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 import polars as pl
+import scipy
 from pydantic import Field, model_validator
-from scipy.special import stdtrit
 
 from analytics.core.arrays import HOUR, Floats, Integers, Times
 from analytics.core.calendar import Calendar
@@ -134,7 +134,7 @@ def _growth_rate(years: _WholeYears) -> tuple[float, float]:
     rate = time @ level / (time @ time)
     residuals = level - level.mean() - rate * time
     standard_error = np.sqrt(residuals @ residuals / (count - 2) / (time @ time))
-    return float(rate), float(stdtrit(count - 2, 0.975) * standard_error)
+    return float(rate), float(scipy.special.stdtrit(count - 2, 0.975) * standard_error)
 
 
 def _describe_trend(

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from scipy.special import fdtrc
+import scipy
 
 from analytics.core.arrays import Booleans, Floats, Integers
 from analytics.core.coverage import WHOLE_MONTH_COVERAGE
@@ -45,7 +45,7 @@ class Blocks:
         explained = float(np.sum((ranks @ self._waves) ** 2))
         left = max(float(ranks @ ranks) - explained, 1e-9)
         ratio = (explained / terms) / (left / (count - terms - 1))
-        return bool(fdtrc(terms, count - terms - 1, ratio) < _SEASONAL_P_VALUE)
+        return bool(scipy.special.fdtrc(terms, count - terms - 1, ratio) < _SEASONAL_P_VALUE)
 
     @cached_property
     def _waves(self) -> Floats:

@@ -10,7 +10,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import exprel, gammaln
+import scipy
 
 from analytics.core.arrays import Floats
 
@@ -62,10 +62,12 @@ def fit_gev(moments: LMoments) -> Gev:
     # ln Γ(1 - ξ) / ξ, by its series where the division would lose the digits.
     tiny = np.abs(shape) < 1e-5
     slope = np.where(
-        tiny, np.euler_gamma + np.pi**2 / 12 * shape, gammaln(1 - shape) / np.where(tiny, 1, shape)
+        tiny,
+        np.euler_gamma + np.pi**2 / 12 * shape,
+        scipy.special.gammaln(1 - shape) / np.where(tiny, 1, shape),
     )
-    scale = moments.scale / (_LOG_2 * exprel(shape * _LOG_2) * np.exp(shape * slope))
-    return Gev(moments.mean - scale * slope * exprel(shape * slope), scale, shape)
+    scale = moments.scale / (_LOG_2 * scipy.special.exprel(shape * _LOG_2) * np.exp(shape * slope))
+    return Gev(moments.mean - scale * slope * scipy.special.exprel(shape * slope), scale, shape)
 
 
 def return_levels(gev: Gev, blocks: Floats) -> Floats:
@@ -86,7 +88,7 @@ def twelfth_root(gev: Gev) -> Gev:
     G^(1/12) keeps the shape ξ, and has σ' = σ 12^-ξ and μ' = μ + σ (12^-ξ - 1) / ξ.
     """
     log_12 = np.log(12.0)
-    location = gev.location - gev.scale * log_12 * exprel(-gev.shape * log_12)
+    location = gev.location - gev.scale * log_12 * scipy.special.exprel(-gev.shape * log_12)
     return Gev(location, gev.scale * np.exp(-gev.shape * log_12), gev.shape)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from scipy.special import bdtrc
+import scipy
 
 from analytics.core.findings import Findings
 from analytics.ramps.maxima import Maxima
@@ -36,7 +36,7 @@ def note_seam(
         hours = grid.hours_utc[maxima.steps[maxima.sizes_pu > 0]]
         if len(hours):
             counts = np.bincount(hours, minlength=24)
-            unlikely = bdtrc(counts - 1, len(hours), 1 / hours_in_use) < _BY_CHANCE
+            unlikely = scipy.special.bdtrc(counts - 1, len(hours), 1 / hours_in_use) < _BY_CHANCE
             shares = np.maximum(shares, unlikely * counts / len(hours))
     hour = int(shares.argmax())
     if shares[hour] < _TIMES_ITS_SHARE / hours_in_use:

@@ -1,7 +1,7 @@
 """Notes on fits that should not be taken at face value."""
 
 import numpy as np
-from scipy.special import bdtrc
+import scipy
 
 from analytics.core.arrays import Floats, Integers
 from analytics.core.findings import Findings
@@ -100,7 +100,7 @@ def note_exceedances(
     case: Case, months: int, years: Floats, observed: Integers, findings: Findings
 ) -> None:
     """Warn of the level that the record most belies by exceeding it."""
-    chances = bdtrc(observed - 1, months, 1 / (12 * years))
+    chances = scipy.special.bdtrc(observed - 1, months, 1 / (12 * years))
     worst = np.argmin(chances)
     if chances[worst] < _BY_CHANCE:
         findings.note(

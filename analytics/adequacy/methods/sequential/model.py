@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
-from scipy.special import stdtrit
+import scipy
 
 from analytics.adequacy.methods.model import ELCC, SEQUENTIAL, Aspect, Assessment, Capability
 from analytics.adequacy.methods.sequential.arrays import Arrays
@@ -178,4 +178,6 @@ def _half_width(values: Floats) -> float:
     """Of Student's 95% interval for their mean."""
     if len(values) < 2:
         return 0.0
-    return float(stdtrit(len(values) - 1, 0.975) * (mean_of(values).standard_error or 0.0))
+    return float(
+        scipy.special.stdtrit(len(values) - 1, 0.975) * (mean_of(values).standard_error or 0.0)
+    )
