@@ -5,7 +5,7 @@ from functools import cache
 
 import pytest
 
-from tests.frozen.names import TODAY, frozen, packages, parameters_of
+from tests.frozen.names import TODAY, frozen, parameters_of, public_objects
 from tests.support.manual import text_of
 
 
@@ -40,17 +40,15 @@ def test_every_public_name_is_frozen(kind):
 
 def test_old_calls_still_bind():
     """Positions hold, and a parameter that is added has a default."""
-    for package in packages():
-        for name in package.__all__:
-            owner = f"{package.__name__}.{name}"
-            listed, now = frozen("python").get(owner), today("python")[owner]
-            if listed is None:
-                continue
-            parameters = parameters_of(getattr(package, name))
-            positions = sum(one.kind is not one.KEYWORD_ONLY for one in parameters)
-            shared = min(positions, len(listed))
-            assert now[:shared] == listed[:shared], owner
-            assert all(one.endswith("=") for one in set(now) - set(listed)), owner
+    lists = frozen("python")
+    for owner, public in public_objects().items():
+        listed, now = lists.get(owner), today("python")[owner]
+        if listed is None:
+            continue
+        positions = sum(one.kind is not one.KEYWORD_ONLY for one in parameters_of(public))
+        shared = min(positions, len(listed))
+        assert now[:shared] == listed[:shared], owner
+        assert all(one.endswith("=") for one in set(now) - set(listed)), owner
 
 
 def test_the_notebook_imports_only_public_names():
