@@ -15,6 +15,8 @@ from warehouse.tables import Added, all_tables, audit
 from warehouse.tables.portable import as_text
 from warehouse.views.catalogue import all_views
 
+_HAS_FORMAT = "FROM duckdb_tables() WHERE schema_name = 'audit' AND table_name = 'format'"
+
 
 def has_layout(store: Store) -> bool:
     """Whether the tables and views are those that are declared, here and in the store itself."""
@@ -43,11 +45,12 @@ def apply_layout(store: Store) -> None:
 
 
 def _checksum_with(added: Added) -> str:
-    return checksum_of(_layout_checksum(), [as_text(table) for table in added])
+    return checksum_of(layout_checksum(), [as_text(table) for table in added])
 
 
 @cache
-def _layout_checksum() -> str:
+def layout_checksum() -> str:
+    """Of Tailrace's own tables and views."""
     tables = [
         [
             table.fullname,
@@ -81,7 +84,7 @@ def _stored_columns(store: Store) -> dict[str, list[str]]:
 
 
 def _stored_checksum(store: Store) -> str | None:
-    if audit.file_format.fullname not in _stored_columns(store):
+    if not store.query(_HAS_FORMAT):
         return None
     return next((row["layout_checksum"] for row in store.rows(audit.file_format)), None)
 

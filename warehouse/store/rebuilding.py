@@ -8,17 +8,20 @@ import duckdb
 from warehouse.database.connections import connect_for_writing, literal, log_of
 from warehouse.database.publishing import copy_database, remove_database, set_aside
 from warehouse.errors import WarehouseError
+from warehouse.store.blank import write_blank_store
 
 
 def rebuild_store(path: Path, published: Path | None) -> None:
     """The store gets its name only once it is whole, so a kill leaves no half of one."""
     rebuilt = path.with_name("rebuilt.duckdb")
     try:
-        with closing(connect_for_writing(path, in_memory=True)) as connection:
-            if published:
+        if published:
+            with closing(connect_for_writing(path, in_memory=True)) as connection:
                 connection.execute(f"ATTACH {literal(published)} AS published (READ_ONLY)")
                 connection.execute("USE published")
-            copy_database(connection, rebuilt)
+                copy_database(connection, rebuilt)
+        else:
+            write_blank_store(rebuilt)
     except (duckdb.Error, OSError) as error:
         with suppress(OSError):
             remove_database(rebuilt)
