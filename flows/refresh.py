@@ -8,6 +8,7 @@ from pathlib import Path
 
 import duckdb
 
+from analytics.core.compiling import on_first_compile
 from flows.engine.analyst_sql import run_analyst_sql
 from flows.engine.dispatch import Dispatcher, Task
 from flows.engine.executor import Executor
@@ -124,7 +125,7 @@ def _analyse(run: Run, tasks: list[Task], executor: Executor, slots: int) -> Non
         position = len(run.study.file.sources) + tasks.index(task) + 1
         record_step(run, task.runner.scenario.name, task.step.name, outcome, seconds, position)
 
-    with run.progress.working("analyses"):
+    with run.progress.working("analyses"), on_first_compile(run.progress.compiling):
         Dispatcher(executor, slots, run.progress.waiting_for, report).run(tasks)
 
 

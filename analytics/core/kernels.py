@@ -4,11 +4,25 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from analytics.core.compiling import announce_compile
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _LEAN = {"_nrt": False, "error_model": "numpy"}
 _INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: event.Event) -> None:
+        announce_compile()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel(function: _Function, **options: Any) -> _Function:

@@ -18,6 +18,10 @@ STATUS_STYLES = {
     "warning": "yellow",
     "failed": "red",
 }
+_COMPILING = (
+    "Compiling the numerical loops for this machine. The first refresh after an install or an "
+    "upgrade takes longer for it."
+)
 
 
 class Progress:
@@ -32,6 +36,9 @@ class Progress:
 
     def detail(self, text: str) -> None:
         """How far a long step has come."""
+
+    def compiling(self) -> None:
+        """Loops are being compiled. It is heard once in a refresh, from an analysis's thread."""
 
     def done(self, step: str, status: str, message: str, seconds: float) -> None:
         pass
@@ -61,6 +68,10 @@ class ConsoleProgress(Progress):
             self._spinner.update(Text(text))
         else:
             self.console.print(Text(f"{_stamp()}{'':<9}{text}"), soft_wrap=True)
+
+    def compiling(self) -> None:
+        stamp = "" if self.console.is_terminal else _stamp()
+        self.console.print(Text(stamp + _COMPILING), soft_wrap=True)
 
     def done(self, step: str, status: str, message: str, seconds: float) -> None:
         stamp = "" if self.console.is_terminal else _stamp()
