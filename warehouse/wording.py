@@ -1,11 +1,18 @@
-"""Money and subjects, as every sentence, chart and table writes them."""
+"""Money, days, risks and subjects, as every sentence, chart and table writes them."""
 
 import re
+from datetime import date
 
 from warehouse.tables.columns import MONEY
 
 _SIGNS = {"GBP": "£", "EUR": "€"}
 """Only the signs that leave no doubt: $ and kr each stand for several currencies."""
+
+RISK_UNITS = {
+    "loss_hours_per_year": "loss hours",
+    "loss_days_per_year": "loss days",
+    "unserved_mwh_per_year": "MWh unserved",
+}
 
 _SUBJECTS = {"as_built": "the built mix", "net_load": "net load", "cheapest": "the cheapest mix"}
 _KINDS = {"wind", "solar", "hydro", "system"}
@@ -52,6 +59,21 @@ def _with_currency(digits: str, is_negative: bool, currency: str | None) -> str:
     return f"{sign} {minus}{digits}" if sign.isalpha() else f"{minus}{sign}{digits}"
 
 
+def day_in_words(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
+def chance_in_words(share: float) -> str:
+    """Never 0% or 100%, as a sample of years proves no certainty."""
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
+def risk_a_year(amount: str, metric: str) -> str:
+    """Such as 2.4 loss hours a year."""
+    unit = RISK_UNITS[metric]
+    return f"{amount} {unit.removesuffix('s') if amount == '1' else unit} a year"
+
+
 def subject_label(subject_id: object, *, capital: bool = False) -> str:
     """A subject's one name: the built mix, mix 6 for 20% of demand, or what the user calls it.
 
@@ -68,6 +90,11 @@ def subject_label(subject_id: object, *, capital: bool = False) -> str:
     else:
         return name
     return label[0].upper() + label[1:] if capital else label
+
+
+def outlook_label(subject_id: str) -> str:
+    """In an outlook, the subject hydro is the water that comes, and not what is made of it."""
+    return "the inflow" if subject_id == "hydro" else subject_label(subject_id)
 
 
 def with_subject_labels(message: str) -> str:

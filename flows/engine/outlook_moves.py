@@ -6,11 +6,12 @@ from analytics.core.calendar import Calendar
 from flows.diff.causes import Causes
 from flows.engine.run import Run
 from flows.messages.outlook_changes import Outlook, outlook_changes
-from flows.messages.wording import day_in_words, some_of
+from flows.messages.wording import some_of
 from warehouse.database.scenarios import BASE
 from warehouse.store.session import Row
 from warehouse.tables import audit, inputs
 from warehouse.tables.notes import CROSSED_LIMITS, UNCHECKED_LIMIT
+from warehouse.wording import day_in_words
 
 OUTLOOK = "outlook"
 _ALSO_READ = ("system.", "assets.")

@@ -8,6 +8,11 @@ def figure(value: float, sign: str = "") -> str:
     return f"{value:{sign},.0f}" if abs(value) >= 10 else f"{round(value, 6) + 0.0:{sign}.2g}"
 
 
+def three_digits(value: float) -> str:
+    """For a risk, which may be far below 1. From 1,000 on it is a whole number."""
+    return f"{value:,.0f}" if value >= 999.5 else f"{value:.3g}"
+
+
 def with_error(value: float, error: float | None, sign: str = "", unit: str = "") -> str:
     """Both end at the error's first digit, or at its second where the first is a 1."""
     if error is None or error <= 1e-9 * max(abs(value), 1e-3):

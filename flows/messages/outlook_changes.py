@@ -6,12 +6,11 @@ from datetime import date, timedelta
 from typing import Any
 
 from flows.messages.wording import (
-    day_in_words,
     period_end,
     period_in_words,
     reservoir_in_words,
 )
-from warehouse.wording import subject_label
+from warehouse.wording import day_in_words, subject_label
 
 Row = Mapping[str, Any]
 

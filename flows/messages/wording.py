@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from datetime import date
 from difflib import get_close_matches
 
+from warehouse.wording import day_in_words
+
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The known name that is spelt nearly alike or only ends otherwise, or else a few of them."""
@@ -24,14 +26,16 @@ def some_of(names: list[str]) -> str:
     return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
 
 
+def all_of(parts: list[str]) -> str:
+    """Such as 1, 3 and 6."""
+    *first, last = parts
+    return f"{', '.join(first)} and {last}" if first else last
+
+
 def reservoir_in_words(reservoir_id: str) -> str:
     return {"hydro": "the reservoir", "all": "the reservoirs together"}.get(
         reservoir_id, reservoir_id
     )
-
-
-def day_in_words(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"
 
 
 def days_in_words(first: date, last: date) -> str:

@@ -8,7 +8,7 @@ import polars as pl
 from analytics.adequacy.credit.comparisons import MARGINAL, STORE
 from analytics.adequacy.methods.model import EXACT, SEQUENTIAL
 from analytics.core.subjects import HYDRO, TECHNOLOGIES
-from flows.messages.figures import figure, percent, with_error
+from flows.messages.figures import figure, percent, three_digits, with_error
 from flows.steps.capacity_credit_surface import surface_headlines
 from flows.steps.contract import Frames
 from warehouse.tables.adequacy import adequacy, capacity_credit, system_plant
@@ -19,24 +19,15 @@ from warehouse.tables.simulation import (
     regional_adequacy,
     reservoir_operation,
 )
+from warehouse.wording import chance_in_words, risk_a_year
 
 Row = dict[str, Any]
 
-_RISK_UNITS = {
-    "loss_hours_per_year": "loss hours",
-    "loss_days_per_year": "loss days",
-    "unserved_mwh_per_year": "MWh unserved",
-}
 _MOST_NAMED = 3
 """Of regions, links, reservoirs or stores."""
 _TIMES_APART = 2
 _NEGLIGIBLE = 0.01
 """Of the standard, or of a subject's capacity."""
-
-
-def risk_a_year(amount: str, metric: str) -> str:
-    unit = _RISK_UNITS[metric]
-    return f"{amount} {unit.removesuffix('s') if amount == '1' else unit} a year"
 
 
 def credit_headlines(tables: Frames) -> list[str]:
@@ -69,8 +60,7 @@ def _standard(row: Row) -> str:
 
 
 def _risk(row: Row) -> str:
-    risk = row[row["standard_metric"]]
-    return f"{risk:,.0f}" if risk >= 1000 else f"{risk:.3g}"
+    return three_digits(row[row["standard_metric"]])
 
 
 def _estimate(row: Row, column: str, sign: str = "") -> str:
@@ -186,7 +176,7 @@ def _causes(tables: Frames) -> Iterator[str]:
 def _part(share: float) -> str:
     if share < 1e-9 or share > 1 - 1e-9:
         return "none" if share < 0.5 else "all"
-    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+    return chance_in_words(share)
 
 
 def _lakes(tables: Frames) -> Iterator[str]:

@@ -11,6 +11,7 @@ from analytics.cash_flow.futures import Futures
 from analytics.cash_flow.risk import UNHEDGED
 from analytics.cash_flow.settlement import past_deliveries
 from analytics.core.findings import Findings
+from flows.messages.wording import all_of
 from flows.scenarios.book import CASH_FLOW, cash_flow_settings
 from flows.scenarios.scenario import Scenario
 from flows.steps.cash_flow_book import CashFlowRequest, book_from, book_needs, delivered_outputs
@@ -83,8 +84,7 @@ def _headlines(tables: Frames) -> list[str]:
 
 
 def _ahead(leads: list[int]) -> str:
-    *first, last = map(str, sorted(leads))
-    counts = f"{', '.join(first)} and {last}" if first else last
+    counts = all_of([str(lead) for lead in sorted(leads)])
     return f"{counts} month{'s' * (leads != [1])} ahead"
 
 

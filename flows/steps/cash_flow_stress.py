@@ -18,7 +18,7 @@ from flows.steps.cash_flow_book import CashFlowRequest
 from flows.steps.cash_flow_curves import curve_caveat
 from flows.steps.contract import Frames, Inputs
 from warehouse.tables.cash_flow_stress import cash_flow_stress
-from warehouse.wording import money, price_per_mwh
+from warehouse.wording import day_in_words, money, price_per_mwh
 
 
 def add_stress(
@@ -103,7 +103,7 @@ def stress_headlines(tables: Frames) -> list[str]:
     unit, last_day = worst["currency"], worst["last_day"]
     line = (
         f"In {which} {worst['stress_id']} ({worst['description']}), the cash flow still to come up "
-        f"to {last_day.day} {last_day:%B %Y} is {money(worst['cash_flow'], unit)}"
+        f"to {day_in_words(last_day)} is {money(worst['cash_flow'], unit)}"
     )
     if unhedged != worst["cash_flow"]:
         line += f" with the book and {money(unhedged, unit)} without"

@@ -6,13 +6,13 @@ from analytics.core.findings import Findings
 from analytics.core.subjects import AS_BUILT
 from analytics.core.uncertainty import ENDS
 from analytics.energy_yield import EnergyYieldSettings, analyse_energy_yield
-from flows.messages.wording import day_in_words, some_of
+from flows.messages.wording import some_of
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
 from flows.steps.record_doubts import CEILING_MOVES, moving_assets
 from warehouse.tables.energy_yield import TABLES
 from warehouse.tables.power import asset_records, extensions
-from warehouse.wording import subject_label
+from warehouse.wording import day_in_words, subject_label
 
 _NAME = "energy_yield"
 _EXTENDED = "extended"

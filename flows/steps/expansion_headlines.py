@@ -8,11 +8,13 @@ from analytics.core.findings import NOTES_SCHEMA
 from analytics.expansion.exact_check import EXACT_MISSES, HELD_TO_EXACT
 from analytics.expansion.plan import NOTHING_HELPS, OUT_OF_REACH
 from analytics.expansion.planes import EUE
-from flows.messages.figures import figure, with_error
-from flows.steps.capacity_credit_headlines import Row, risk_a_year
+from flows.messages.figures import figure, three_digits, with_error
+from flows.messages.wording import all_of
+from flows.steps.capacity_credit_headlines import Row
 from flows.steps.contract import Frames
+from warehouse.tables.columns import MONEY
 from warehouse.tables.expansion import expansion, expansion_curve, expansion_plan
-from warehouse.wording import money
+from warehouse.wording import money, risk_a_year
 
 WATER_CONSERVED = "water_conserved"
 _CAVEATS = {
@@ -72,9 +74,7 @@ def _per_year(amount: str, plan: Row) -> str:
 def _risk(plan: Row, prefix: str = "") -> str:
     column = prefix + plan["standard_metric"]
     risk, error = plan[column], plan[f"{column}_se"]
-    if error:
-        return with_error(risk, error)
-    return f"{risk:,.0f}" if risk >= 1000 else f"{risk:.3g}"
+    return with_error(risk, error) if error else three_digits(risk)
 
 
 def _change(plan: Row) -> str:
@@ -90,13 +90,13 @@ def _mix(built: list[Row]) -> str:
     ]
     if rest := built[_MOST_NAMED:]:
         parts.append(f"{figure(sum(row['built_mw'] for row in rest))} MW of {len(rest)} more")
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return all_of(parts)
 
 
 def _cost(plan: Row) -> str:
     cost, currency = plan["cost_per_year"], plan["currency"]
     amount = f"{'earns' if cost < 0 else 'comes to'} {money(abs(cost), currency)} a year"
-    unnamed = " (it names no currency)" * (currency == "currency")
+    unnamed = " (it names no currency)" * (currency == MONEY)
     return f"{amount} at the net costs that the study assumes{unnamed}"
 
 

@@ -24,7 +24,7 @@ from flows.steps.outlook_today import Today
 from flows.steps.record_doubts import note_moving_ceiling, with_moving_ceiling
 from flows.steps.system_series import hydro_series
 from warehouse.tables.outlook import energy_outlook
-from warehouse.wording import subject_label
+from warehouse.wording import chance_in_words, outlook_label
 
 _RUN_OF_RIVER = "run_of_river_alone"
 _CLOSES = "output_ends"
@@ -137,7 +137,7 @@ def energy_headlines(tables: Frames) -> list[str]:
     return with_moving_ceiling(lines, tables)
 
 
-def spoken_period(span: str, start: date) -> str:
+def _period(span: str, start: date) -> str:
     quarter = months_in_words(start, period_end("quarter", start) - timedelta(days=1))
     return {"month": f"{start:%B %Y}", "quarter": quarter, "year": str(start.year)}[span]
 
@@ -145,9 +145,9 @@ def spoken_period(span: str, start: date) -> str:
 def _sentence(row: dict[str, Any]) -> str:
     scale, unit = (1e3, "GWh") if row["p50_energy_mwh"] >= 1e6 else (1, "MWh")
     p10, p50, p90 = (figure(row[f"p{level}_energy_mwh"] / scale) for level in (10, 50, 90))
-    name = "the inflow" if row["subject_id"] == HYDRO else subject_label(row["subject_id"])
+    name = outlook_label(row["subject_id"])
     line = (
-        f"In {spoken_period(row['span'], row['period_start'])}, {name} is heading for {p50} {unit} "
+        f"In {_period(row['span'], row['period_start'])}, {name} is heading for {p50} {unit} "
         f"(P90 {p90}, P10 {p10}, from {row['years_used']} earlier years)"
     )
     if row["period_start"] < row["as_of"]:
@@ -161,8 +161,7 @@ def _sentence(row: dict[str, Any]) -> str:
     if row["actual_mwh"] - row["estimated_mwh"] >= row["budget_mwh"]:
         return f"{line}. The {budget} is already met."
     chance, margin = row["chance_below_budget"], row["p50_energy_mwh"] - row["budget_mwh"]
-    odds = "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
     return (
         f"{line}. That is {figure(abs(margin) / scale)} {'under' if margin < 0 else 'over'} the "
-        f"{budget}, and the chance of missing it is {odds}."
+        f"{budget}, and the chance of missing it is {chance_in_words(chance)}."
     )

@@ -18,7 +18,7 @@ from flows.steps.outlook_energy import outlook_water
 from flows.steps.outlook_today import Today, known_today, today_of, with_today
 from flows.steps.system_series import hydro_of, series_behind
 from warehouse.tables.outlook_hindcast import TABLES, outlook_hindcast
-from warehouse.wording import subject_label
+from warehouse.wording import outlook_label
 
 
 class HindcastRequest(Settings):
@@ -91,7 +91,7 @@ def _headlines(tables: Frames) -> list[str]:
 
 
 def _record(row: dict[str, Any]) -> str:
-    name = "the inflow" if row["subject_id"] == HYDRO else subject_label(row["subject_id"])
+    name = outlook_label(row["subject_id"])
     line = (
         f"In {row['cases']:,} past month{'s' * (row['cases'] != 1)}, each forecast from earlier "
         f"data, {name} fell below the outlook's P90 in {row['breaches']}, against "

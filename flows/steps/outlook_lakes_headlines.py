@@ -1,7 +1,6 @@
 """What the outlook says of the lakes and of the coming months."""
 
 from collections.abc import Iterator
-from datetime import date
 from typing import Any
 
 import polars as pl
@@ -13,6 +12,7 @@ from analytics.outlook.levels import OLD_DAYS
 from flows.messages.figures import figure, percent
 from flows.steps.contract import Frames
 from warehouse.tables.outlook_lakes import adequacy_outlook, storage_position
+from warehouse.wording import day_in_words
 
 Row = dict[str, Any]
 
@@ -60,15 +60,15 @@ def _low_point(row: Row) -> str:
     if low_mwh <= row["floor_mwh"]:
         return ""
     return (
-        f" The P90 storage is lowest on {_day(row['lowest_p90_day'])}, at {_energy(low_mwh)} "
-        f"({low_mwh / row['reservoir_mwh']:.0%} full)."
+        f" The P90 storage is lowest on {day_in_words(row['lowest_p90_day'])}, at "
+        f"{_energy(low_mwh)} ({low_mwh / row['reservoir_mwh']:.0%} full)."
     )
 
 
 def _age(row: Row) -> str:
     if row["level_date"] is None or (row["as_of"] - row["level_date"]).days <= OLD_DAYS:
         return ""
-    return f", by an old reading of {_day(row['level_date'])}"
+    return f", by an old reading of {day_in_words(row['level_date'])}"
 
 
 def _among_curves(row: Row) -> str:
@@ -91,7 +91,7 @@ def _among_curves(row: Row) -> str:
 
 
 def _chance(row: Row, event: str) -> str:
-    until, traces = _day(row["last_day"]), row["traces"]
+    until, traces = day_in_words(row["last_day"]), row["traces"]
     if not row["chance_empty"]:
         return (
             f"None of the {traces} earlier years leads to {event} by {until}, but they are too "
@@ -99,7 +99,7 @@ def _chance(row: Row, event: str) -> str:
         )
     return (
         f"The chance of {event} by {until} is {percent(row['chance_empty'])} over {traces} "
-        f"earlier years, and the earliest day is {_day(row['first_empty_day'])}."
+        f"earlier years, and the earliest day is {day_in_words(row['first_empty_day'])}."
     )
 
 
@@ -125,7 +125,3 @@ def _months(rows: pl.DataFrame) -> str:
 
 def _energy(mwh: float) -> str:
     return f"{figure(mwh / 1000)} GWh" if mwh >= 10_000 else f"{figure(mwh)} MWh"
-
-
-def _day(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"

@@ -8,13 +8,12 @@ import polars as pl
 from analytics.core.findings import ALL, Findings, NoAnswerError
 from analytics.outlook.settings import Limits, OutlookSettings
 from flows.messages.wording import (
-    day_in_words,
     period_in_words,
     reservoir_in_words,
     some_of,
 )
 from warehouse.tables.notes import BUDGET_LIMIT, DRY_LIMIT, UNCHECKED_LIMIT
-from warehouse.wording import subject_label
+from warehouse.wording import day_in_words, subject_label
 
 
 def within_limits(compute: Callable[[], Findings], settings: OutlookSettings) -> Findings:

@@ -1,6 +1,14 @@
 import pytest
 
-from warehouse.wording import money, price_per_mwh, subject_label, with_subject_labels
+from flows.messages.figures import three_digits
+from warehouse.wording import (
+    chance_in_words,
+    money,
+    price_per_mwh,
+    risk_a_year,
+    subject_label,
+    with_subject_labels,
+)
 
 
 @pytest.mark.parametrize(
@@ -48,3 +56,13 @@ def test_a_note_gets_labels_and_keeps_what_is_to_be_typed():
     )
     typed = "Add `as_built` or not_as_built, load data/as_built.csv, or take the cheapest."
     assert with_subject_labels(typed) == typed
+
+
+def test_a_chance_is_never_certain():
+    said = [chance_in_words(share) for share in (0, 1e-7, 0.053, 0.995, 1)]
+    assert said == ["under 1%", "under 1%", "5%", "over 99%", "over 99%"]
+
+
+def test_a_risk_is_written_plainly_at_any_size():
+    said = [risk_a_year(three_digits(risk), "loss_hours_per_year") for risk in (1, 2.374, 999.7)]
+    assert said == ["1 loss hour a year", "2.37 loss hours a year", "1,000 loss hours a year"]

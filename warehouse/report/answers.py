@@ -7,7 +7,13 @@ from datetime import date, timedelta
 from warehouse.report.parts import Results
 from warehouse.report.state import Row
 from warehouse.report.wording import decimals_for
-from warehouse.wording import money, price_per_mwh, subject_label
+from warehouse.wording import (
+    chance_in_words,
+    day_in_words,
+    money,
+    outlook_label,
+    price_per_mwh,
+)
 
 _ENERGY = """
     SELECT * FROM bi.energy_outlook WHERE scenario = $scenario AND is_headline
@@ -84,16 +90,16 @@ def _standard(results: Results) -> Iterator[Answer]:
 
 def _energy(results: Results) -> Iterator[Answer]:
     for row in results.frame(_ENERGY).to_dicts():
-        subject = "the inflow" if row["subject_id"] == "hydro" else subject_label(row["subject_id"])
+        subject = outlook_label(row["subject_id"])
         text = (
-            f"Expected of {subject} in the {row['span']} from {_day(row['period_start'])}. "
+            f"Expected of {subject} in the {row['span']} from {day_in_words(row['period_start'])}. "
             f"Nine cases in ten exceed {_gwh(row['p90_energy_mwh'])}."
         )
         chance = row["chance_below_budget"]
         if chance is not None:
             text += (
                 f" The budget is {_gwh(row['budget_mwh'])}, and the chance of missing it is "
-                f"{_chance(chance)}."
+                f"{chance_in_words(chance)}."
             )
         figure, is_bad = _gwh(row["p50_energy_mwh"]), (chance or 0) > 0.5
         yield Answer("outlook", "Energy outlook", figure, text, is_bad=is_bad, as_of=row["as_of"])
@@ -104,11 +110,11 @@ def _lakes(results: Results) -> Iterator[Answer]:
     if not lakes:
         return
     whole, riskiest = lakes[0], max(lakes, key=lambda row: row["chance_empty"])
-    until, years = _day(whole["last_day"]), whole["traces"]
+    until, years = day_in_words(whole["last_day"]), whole["traces"]
     text = ", ".join(filter(None, [f"{_gwh(whole['level_mwh'])} stored", whole["standing"]]))
     if riskiest["chance_empty"]:
         which = "" if riskiest is whole else f"{riskiest['reservoir_id']} "
-        chance = _chance(riskiest["chance_empty"])
+        chance = _chance_empty(riskiest["chance_empty"])
         text += f". The chance of {which}running dry by {until} is {chance}."
     else:
         text += f". None of {years} earlier years' weather runs it dry by {until}."
@@ -116,7 +122,7 @@ def _lakes(results: Results) -> Iterator[Answer]:
     if _rows(results, "notes", "analysis = 'outlook' AND code = 'water_is_conserved'"):
         caveats.append("If all thermal plant runs before stored water is used.")
     if whole["level_date"] and whole["level_date"] < whole["as_of"] - timedelta(days=1):
-        caveats.append(f"The level was read on {_day(whole['level_date'])}.")
+        caveats.append(f"The level was read on {day_in_words(whole['level_date'])}.")
     yield Answer(
         "outlook",
         "Storage outlook",
@@ -224,11 +230,6 @@ def _gwh(mwh: float) -> str:
     return f"{_amount(mwh / 1000)} GWh" if abs(mwh) >= 10_000 else f"{_amount(mwh)} MWh"
 
 
-def _chance(share: float) -> str:
-    if share > 0.99:
-        return "over 99%"
-    return f"{100 * share:.2g}%" if share else "under 1%"
-
-
-def _day(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"
+def _chance_empty(share: float) -> str:
+    """To two digits, since even a rare empty lake matters."""
+    return "over 99%" if share > 0.99 else f"{100 * share:.2g}%"

@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from warehouse.report import marks
 from warehouse.report.parts import Spec
-from warehouse.report.style import COLOURS, label
-from warehouse.report.wording import subject_name
+from warehouse.report.style import COLOURS
 
 MOST_DRAWN = 4
 """How many frontiers get a chart of their own."""
@@ -33,7 +33,7 @@ def own_dots(portfolios: pl.DataFrame, unit: str) -> list[Spec]:
     """What is built, named or cheapest. The legend names each, unless there are too many."""
     own = portfolios.filter(pl.col("kind").is_in(["as_built", "given", "cheapest"])).drop_nulls("y")
     own = own.sort(pl.col("kind") != "as_built", "subject_id")
-    parts = [(label(subject_name(one["subject_id"][0])), one) for one in own.iter_slices(1)]
+    parts = list(zip(marks.subjects(own["subject_id"]), own.iter_slices(1), strict=True))
     if len(parts) > len(_OWN_SYMBOLS):
         named = len(_OWN_SYMBOLS) - 1
         parts[named:] = [("Other portfolios", own[named:])]
@@ -49,6 +49,6 @@ def dots(subjects: pl.DataFrame, name: str, unit: str) -> Spec:
         "mode": "markers",
         "x": subjects["capacity_mw"].to_list(),
         "y": subjects["y"].to_list(),
-        "hovertext": [label(subject_name(subject_id)) for subject_id in subjects["subject_id"]],
+        "hovertext": marks.subjects(subjects["subject_id"]),
         "hovertemplate": f"%{{hovertext}}<br>%{{x:,.0f}} MW<br>%{{y:,.2f}} {unit}<extra></extra>",
     }

@@ -39,6 +39,7 @@ from warehouse.report.state import (
 from warehouse.report.stored_charts import stored_charts
 from warehouse.report.style import LAYOUT
 from warehouse.report.warning_list import warnings_of
+from warehouse.wording import day_in_words
 
 _SCORECARD = "scorecard"
 _MOST_PLANS = 2
@@ -157,7 +158,7 @@ def _template() -> jinja2.Template:
     environment.filters |= {
         "figure": _figure,
         "day": lambda time: f"{time.day} {time:%b %Y}",
-        "date": lambda time: f"{time.day} {time:%B %Y}",
+        "date": day_in_words,
         "moment": lambda time: f"{time.day} {time:%B %Y, %H:%M} UTC",
     }
     return environment.from_string(_text("page.html"), globals={"css": _text("page.css")})

@@ -5,6 +5,7 @@ import re
 from warehouse.database.scenarios import BASE
 from warehouse.report.parts import Results
 from warehouse.report.state import Catalogue
+from warehouse.wording import RISK_UNITS, risk_a_year
 
 Settings = dict[str, str]
 
@@ -24,11 +25,6 @@ _NOUNS = {
     "candidates": "candidate to build",
 }
 _UNITS = {"_mw": " MW", "_mwh": " MWh", "_m": " m"}
-_STANDARDS = {
-    "loss_hours_per_year": "loss hours",
-    "loss_days_per_year": "loss days",
-    "unserved_mwh_per_year": "MWh unserved",
-}
 _STANDARD = "analyses.capacity_credit.standard."
 _VALUES = {"true": "on", "false": "off", "[]": "none", None: "not set"}
 
@@ -87,8 +83,8 @@ def _by_thing(names: list[str]) -> dict[tuple[str, str, str], list[str]]:
 
 def _standard(settings: Settings) -> str:
     return "".join(
-        f"{float(settings[_STANDARD + metric]):,.10g} {unit} a year"
-        for metric, unit in _STANDARDS.items()
+        risk_a_year(f"{float(settings[_STANDARD + metric]):,.10g}", metric)
+        for metric in RISK_UNITS
         if _STANDARD + metric in settings
     )
 

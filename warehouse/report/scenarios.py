@@ -11,8 +11,8 @@ from warehouse.report.answers import Answer, answers_of
 from warehouse.report.parts import Results
 from warehouse.report.scenario_settings import changes_in_words
 from warehouse.report.state import Catalogue, Row
-from warehouse.report.wording import MISSING, decimals_for, subject_name
-from warehouse.wording import currency_sign
+from warehouse.report.wording import MISSING, decimals_for
+from warehouse.wording import currency_sign, subject_label
 
 _NUMBERS = """
     SELECT * FROM results.headlines
@@ -114,7 +114,7 @@ def _change(base: Row, other: Row, catalogue: Catalogue) -> Change:
     words = re.sub(r"(_per)?_(mw|mwh|pu)$", "", measure).replace("_", " ")
     return Change(
         catalogue.title(row["analysis"]),
-        f"{subject_name(row['subject_id'])}: {row['title'] or words}",
+        f"{subject_label(row['subject_id'], capital=True)}: {row['title'] or words}",
         "; ".join(filter(None, [_plain(_qualifier(base, other)), caveat])),
         unit,
         _estimate(base, scale, decimals),

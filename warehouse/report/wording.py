@@ -3,7 +3,6 @@
 import math
 
 from warehouse.report.state import Row
-from warehouse.wording import subject_label
 
 MISSING = "–"
 
@@ -18,10 +17,6 @@ _FRONTIERS = {
 def decimals_for(value: float, digits: int = 3) -> int:
     """How many decimals show that many significant digits."""
     return min(6, max(0, digits - 1 - math.floor(math.log10(abs(value))))) if value else 0
-
-
-def subject_name(subject_id: str) -> str:
-    return subject_label(subject_id, capital=True)
 
 
 def target_name(penetration: float | None) -> str:

@@ -8,7 +8,7 @@ from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Section, Spec
 from warehouse.report.state import Row
 from warehouse.report.style import BLUE, GREEN, GREY, ORANGE, axis
-from warehouse.wording import money, price_per_mwh
+from warehouse.wording import day_in_words, money, price_per_mwh
 
 _POSITIONS = {
     "unhedged": ("Without the book", GREY),
@@ -256,7 +256,7 @@ def _stress(rows: pl.DataFrame) -> Chart:
     unit, size = marks.money_scale(rows["cash_flow"], first["currency"])
     cases = rows.select("stress_id", "description").unique(maintain_order=True)
     legend = "; ".join(f"{name} is {description}" for name, description in cases.rows())
-    start, end = (f"{day.day} {day:%B %Y}" for day in (first["as_of"], first["last_day"]))
+    start, end = day_in_words(first["as_of"]), day_in_words(first["last_day"])
     return Chart(
         "The stress cases",
         f"The cash flow still to come, from {start} to {end}, without what is settled. The case "

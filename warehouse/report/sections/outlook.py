@@ -9,7 +9,7 @@ from warehouse.report.parts import Chart, Results, Section, Spec
 from warehouse.report.sections.lead import lead_subject
 from warehouse.report.sections.storage_fans import storage_fans
 from warehouse.report.style import BLUE, RED, SKY, axis, label
-from warehouse.wording import subject_label
+from warehouse.wording import chance_in_words, outlook_label, subject_label
 
 _MOST_SUBJECTS = 4
 _BUDGETED = """
@@ -35,7 +35,7 @@ def _charts(results: Results) -> Iterator[Chart]:
     subjects = [lead_subject(results, "energy_outlook"), *results.frame(_BUDGETED)["subject_id"]]
     for subject in list(dict.fromkeys(filter(None, subjects)))[:_MOST_SUBJECTS]:
         periods = results.frame(_PERIODS, subject=subject)
-        name = "the inflow" if subject == "hydro" else subject_label(subject)
+        name = outlook_label(subject)
         for year in periods.filter(span="year").head(1).to_dicts():
             start, as_of = year["period_start"], year["as_of"]
             nights = results.frame(_NIGHTS, subject=subject, start=start, as_of=as_of)
@@ -49,11 +49,6 @@ def _charts(results: Results) -> Iterator[Chart]:
         yield _tight_months(months)
 
 
-def _chance(share: float) -> str:
-    """A sample of years proves no certainty."""
-    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
-
-
 def _estimates(rows: pl.DataFrame, x: list[str], unit: str, divisor: float) -> Spec:
     """Each P50, with a bar from the P90 to the P10."""
     texts = []
@@ -63,7 +58,8 @@ def _estimates(rows: pl.DataFrame, x: list[str], unit: str, divisor: float) -> S
         if row["actual_mwh"]:
             text += f"<br>So far {row['actual_mwh'] / divisor:,.1f} {unit}"
         if row["chance_below_budget"] is not None:
-            text += f"<br>Chance of missing the budget {_chance(row['chance_below_budget'])}"
+            chance = chance_in_words(row["chance_below_budget"])
+            text += f"<br>Chance of missing the budget {chance}"
         texts.append(text)
     middle = rows["p50_energy_mwh"]
     return {
@@ -106,7 +102,8 @@ def _landing(name: str, nights: pl.DataFrame) -> Chart:
         f"So far it has given {(now['actual_mwh'] or 0) / divisor:,.1f} {unit}."
     )
     if now["chance_below_budget"] is not None:
-        caption += f" The chance of missing its budget is {_chance(now['chance_below_budget'])}."
+        chance = chance_in_words(now["chance_below_budget"])
+        caption += f" The chance of missing its budget is {chance}."
     kind = "category" if len(days) <= marks.FEW_NAMES else "date"
     return Chart(
         f"Where the year will land for {name}",

@@ -8,7 +8,8 @@ import polars as pl
 from warehouse.report.frontiers import MOST_DRAWN, dots, frontier_line, frontiers
 from warehouse.report.parts import Chart, Results, Section, Spec
 from warehouse.report.style import BLUE, GREY, ORANGE, SKY, axis
-from warehouse.report.wording import frontier_name, subject_name
+from warehouse.report.wording import frontier_name
+from warehouse.wording import subject_label
 
 _UNIT = "% of capacity"
 _SITE_MARKERS: dict[str, Spec] = {
@@ -93,7 +94,7 @@ def _return_plot(curve: pl.DataFrame, points: pl.DataFrame) -> Chart:
     observed = {"mode": "markers", "marker": {"color": "#1F2937", "size": 5}}
     longest = max([*curve["return_period_years"], *points["return_period_years"]])
     return Chart(
-        f"Return plot: {subject_name(first['subject_id'])}",
+        f"Return plot: {subject_label(first['subject_id'], capital=True)}",
         f"The {ramp} that is exceeded once in a return period, on average. The dots are monthly "
         "maxima, and should follow the line; the last few are single events, and scatter most.",
         [

@@ -9,6 +9,7 @@ from warehouse.report import marks
 from warehouse.report.parts import Chart, Results, Spec
 from warehouse.report.state import Row
 from warehouse.report.style import BLUE, GREY, ORANGE, PURPLE, RED, axis
+from warehouse.wording import day_in_words
 
 _MOST_RESERVOIRS = 6
 _POSITIONS = """
@@ -107,12 +108,12 @@ def _curve(position: Row, curves: pl.DataFrame, percent: int) -> list[tuple[date
 
 
 def _caption(position: Row, curves: pl.DataFrame, unit: str, divisor: float) -> str:
-    read = f" on {position['level_date']:%d %B %Y}" if position["level_date"] else ""
+    read = f" on {day_in_words(position['level_date'])}" if position["level_date"] else ""
     text = (
         f"From {position['level_mwh'] / divisor:,.1f} {unit}{read} ({position['fill']:.0%} full), "
         f"through the weather of {position['traces']} earlier years. "
     )
-    end = f"{position['last_day'].day} {position['last_day']:%B %Y}"
+    end = day_in_words(position["last_day"])
     if position["chance_empty"]:
         text += f"The chance of running dry by {end} is {position['chance_empty']:.1%}."
     else:
