@@ -1,5 +1,7 @@
 """The `tailrace` command. Each command imports what it needs when it runs, so help is quick."""
 
+import atexit
+import gc
 import os
 import sys
 from datetime import datetime
@@ -290,6 +292,10 @@ for amendment in (withdraw, restore, convert, confirm, retire):
 
 
 def main() -> None:
+    # Imports make a million objects that live to the end. Searching them for garbage, every 700
+    # as is usual and again on the way out, takes a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app()
     except (StudyError, WarehouseError, OSError) as error:

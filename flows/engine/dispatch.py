@@ -90,6 +90,7 @@ class Dispatcher:
             return
         task.job, given = begun[0], _unshared(begun[1])
         self._running.append(task)
+        self.executor.warm_up()
         # A daemon, so that Ctrl-C does not wait for it. The context carries Prefect's run.
         work = contextvars.copy_context().run
         threading.Thread(target=work, args=(self._compute, task, given), daemon=True).start()

@@ -4,7 +4,7 @@ import ctypes
 import os
 import sys
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -19,11 +19,20 @@ _USUAL_THREADS = 2
 
 
 class Executor:
+    _cold: ExitStack | None = None
+    """Until the first computation, what will hold the limit on BLAS until the work ends."""
+
     @contextmanager
     def at_work(self, study: Study) -> Iterator[int]:
         """Be ready to compute, and say how many analyses at once."""
-        with one_blas_thread():
+        with ExitStack() as self._cold:
             yield threads_of(study)
+
+    def warm_up(self) -> None:
+        """Hear that something is to be computed. A night with nothing new never imports SciPy."""
+        if self._cold:
+            self._cold.enter_context(one_blas_thread())
+            self._cold = None
 
     def declare(self, name: str, after: Collection[str]) -> None:
         """Hear which pieces of work another waits for. The refresh itself keeps that order."""
@@ -55,7 +64,9 @@ def findings_of(step: Step[Any], given: Inputs[Any]) -> Findings:
 
 def one_blas_thread() -> Any:
     """The matrices are small: more threads only contend, and would change the last digits."""
-    import scipy.linalg  # noqa: F401  (brings a BLAS of its own, which the limit must find)
+    # SciPy brings a BLAS of its own, which the limit must find. `stats` imports nearly all of it,
+    # which two analyses could not safely do at once.
+    import scipy.stats  # noqa: F401
 
     return threadpool_limits(1, user_api="blas")
 
