@@ -2,36 +2,16 @@
 -- in each for its time there. A day without data has no row.
 -- Key: series_id, day.
 CREATE OR REPLACE VIEW bi.series_daily AS
--- An interval is offered to each day that it can touch, since a join on ranges is far slower.
-WITH offsets AS (
-    SELECT
-        min(CAST(day + 1 AS TIMESTAMP) - end_utc) AS least_offset,
-        max(CAST(day AS TIMESTAMP) - start_utc) AS greatest_offset
-    FROM inputs.days
-),
+WITH intervals AS (SELECT * FROM inputs.observations),
 
-offered AS (
-    SELECT i.*, unnest(generate_series(
-        CAST(i.start_utc + least_offset AS DATE) - DATE '1970-01-01',
-        CAST(i.end_utc + greatest_offset AS DATE) - DATE '1970-01-01'
-    )) AS day_number
-    FROM inputs.observations AS i CROSS JOIN offsets
-),
-
-pieces AS (
-    SELECT
-        o.*, c.day, c.hours AS day_hours,
-        epoch_us(least(o.end_utc, c.end_utc)) - epoch_us(greatest(o.start_utc, c.start_utc)) AS span_us
-    FROM offered AS o
-    JOIN bi.calendar AS c ON c.day - DATE '1970-01-01' = o.day_number
-),
+{parts/day_pieces},
 
 days AS (
     SELECT
         series_id, day, day_hours, sum(span_us) / 3.6e9 AS hours,
         sum(CASE WHEN flag IS NULL THEN 0 ELSE span_us END) / 3.6e9 AS flagged_hours,
         sum(value * span_us) / sum(span_us) AS mean, min(value) AS lowest, max(value) AS highest
-    FROM pieces WHERE span_us > 0
+    FROM day_pieces WHERE span_us > 0
     GROUP BY series_id, day, day_hours
 )
 
