@@ -88,14 +88,30 @@ def inputs_dir():
     return DATA.parent / "inputs"
 
 
+def made_once(name, tmp_path_factory, make):
+    """A study that one worker makes for all, so a test must copy it before changing it.
+
+    `make` returns the code and the output of a command. The output is kept in `../NAME.log`.
+    """
+    shared = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        shared = shared.parent
+    folder, log = shared / name, shared / f"{name}.log"
+    with FileLock(shared / f"{name}.lock"):
+        if not log.exists():
+            code, output = make(folder)
+            assert code == 0, output
+            log.write_text(output, encoding="utf-8")
+    return folder
+
+
 @pytest.fixture(scope="session")
 def refreshed_once(tmp_path_factory):
     from tests.support.studies import tailrace, write_small_study
 
-    folder = write_small_study(tmp_path_factory.mktemp("small"))
-    code, output = tailrace("refresh", folder)
-    assert code == 0, output
-    return folder
+    return made_once(
+        "small", tmp_path_factory, lambda at: tailrace("refresh", write_small_study(at))
+    )
 
 
 @pytest.fixture
@@ -106,11 +122,11 @@ def small_study(refreshed_once, tmp_path):
 
 @pytest.fixture(scope="session")
 def light_once(tmp_path_factory):
-    from tests.support.studies import refreshed, write_light_study
+    from tests.support.studies import tailrace, write_light_study
 
-    folder = write_light_study(tmp_path_factory.mktemp("light"))
-    refreshed(folder)
-    return folder
+    return made_once(
+        "light", tmp_path_factory, lambda at: tailrace("refresh", write_light_study(at))
+    )
 
 
 @pytest.fixture
@@ -121,19 +137,9 @@ def light_study(light_once, tmp_path):
 
 @pytest.fixture(scope="session")
 def demo_study(tmp_path_factory):
-    """The demo, refreshed once for all workers, so a test must copy it before changing it.
-
-    Its scenarios are base, no_battery and no_nuclear. What it printed is in `../demo.log`.
-    """
+    """The demo, whose scenarios are base, no_battery and no_nuclear."""
     from tests.support.studies import tailrace
 
-    shared = tmp_path_factory.getbasetemp()
-    if "PYTEST_XDIST_WORKER" in os.environ:
-        shared = shared.parent
-    folder, log = shared / "demo", shared / "demo.log"
-    with FileLock(shared / "demo.lock"):
-        if not log.exists():
-            code, output = tailrace("demo", folder, "--until", "2024-12-31")
-            assert code == 0, output
-            log.write_text(output, encoding="utf-8")
-    return folder
+    return made_once(
+        "demo", tmp_path_factory, lambda at: tailrace("demo", at, "--until", "2024-12-31")
+    )

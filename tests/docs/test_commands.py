@@ -101,7 +101,7 @@ def lay_out(folder, steps, request):
         if ["tailrace", "init", "my-study"] not in words:
             shutil.copytree(small, folder / "my-study")
     if ["tailrace", "diff"] in (command[:2] for command in words):
-        refreshed(folder)
+        refreshed(folder, report=True)
     if any(re.match("demo(/|$)", word) for command in words for word in command):
         shutil.copytree(request.getfixturevalue("demo_study"), folder / "demo")
 

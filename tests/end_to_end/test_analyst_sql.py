@@ -68,7 +68,7 @@ def refreshed_once(tmp_path_factory):
     unwanted = shutil.ignore_patterns(".tailrace", "*.duckdb")
     shutil.copytree(ROOT / "examples" / "poland", folder, ignore=unwanted)
     write_files(folder, GOOD | BAD)
-    return folder, refreshed(folder, code=3)
+    return folder, refreshed(folder, code=3, report=True)
 
 
 @pytest.fixture

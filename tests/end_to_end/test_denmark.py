@@ -12,7 +12,7 @@ def test_the_danish_book(tmp_path, data_dir, monkeypatch):
     edit_study(
         tmp_path, "    months: 12\n", "    months: 12\n    paths: 200\n    backtest: false\n"
     )
-    summary = refreshed(tmp_path)
+    summary = refreshed(tmp_path, report=True)
     assert "stress cases, glut (the weather and prices of 2020)" in summary
     assert query(tmp_path, "SELECT count(DISTINCT side) FROM results.trades") == [(2,)]
     assert "chosen as a set" in summary

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from tests.support.studies import ROOT, edit_study, query, tailrace
+from tests.support.studies import ROOT, edit_study, query, refreshed, run_refresh
 
 
 @pytest.fixture
@@ -15,8 +15,7 @@ def folder(tmp_path, data_dir, monkeypatch):
 
 
 def test_the_simulation_matches_history_and_the_p90_holds_despite_the_trend(folder):
-    code, output = tailrace("refresh", folder)
-    assert code == 0, output
+    refreshed(folder)
     checks = """SELECT simulated, historical FROM results.hedge_history_checks
         JOIN inputs.assets ON asset_id = subject_id WHERE measure = '{}'"""
     for measure, tolerance in [
@@ -36,6 +35,6 @@ def test_the_simulation_matches_history_and_the_p90_holds_despite_the_trend(fold
 
 def test_a_price_series_that_no_source_has_is_refused(folder):
     edit_study(folder, "hedging: {", "hedging: {price_series: market, ")
-    code, output = tailrace("refresh", folder)
+    code, output = run_refresh(folder)
     assert code != 0
     assert "no source has a series market" in " ".join(output.split())

@@ -6,21 +6,20 @@ import sys
 
 import pytest
 
-from tests.support.studies import ROOT, query, tailrace
+from tests.support.studies import ROOT, query, refreshed
 
 
-def refreshed(folder, *options):
+def example(folder, *options):
     for name in ("study.yaml", "generate.py"):
         shutil.copy(ROOT / "examples" / "new-zealand" / name, folder)
     subprocess.run([sys.executable, folder / "generate.py", *options], check=True)
-    code, output = tailrace("refresh", folder)
-    assert code == 0, output
+    refreshed(folder)
     return folder
 
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    return refreshed(tmp_path_factory.mktemp("new-zealand"))
+    return example(tmp_path_factory.mktemp("new-zealand"))
 
 
 def required_mw(study):
@@ -52,7 +51,7 @@ def test_required_capacity_is_in_the_range_of_synthetic_years(study):
 
 
 def test_even_inflow_closes_the_gap_to_the_papers_hydro_thermal_system(tmp_path):
-    assert required_mw(refreshed(tmp_path, "--winter-dip", "0"))["hydro_thermal"] == 4400
+    assert required_mw(example(tmp_path, "--winter-dip", "0"))["hydro_thermal"] == 4400
 
 
 def test_credit_starts_at_the_capacity_factor_and_about_halves_without_hydro(study):

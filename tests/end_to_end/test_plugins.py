@@ -10,9 +10,8 @@ import pytest
 
 from flows.dry_run import dry_run
 from flows.errors import StudyError
-from flows.refresh import refresh
 from flows.study.loading import load_study
-from tests.support.studies import edit_study, last_steps, query, refreshed, tailrace
+from tests.support.studies import edit_study, last_steps, query, refreshed, summary_of, tailrace
 from warehouse.tables import all_tables
 
 MANUAL = (Path(__file__).parents[2] / "docs/extending/plugins.md").read_text(encoding="utf-8")
@@ -64,7 +63,7 @@ def first(tmp_path_factory):
     files = {"study.yaml": STUDY, "wind.csv": f"time,cf\n{hours}", "calms.py": CALMS}
     for name, text in (files | {"twice.py": READER, "factor.py": "FACTOR = 2\n"}).items():
         (folder / name).write_text(text)
-    assert refresh(folder).failures == []
+    assert summary_of(folder, report=True).failures == []
     return folder
 
 
@@ -97,7 +96,7 @@ def test_a_change_in_a_helper_recomputes_its_plugin_alone(study):
     edit(study / "factor.py", "2", "5")
 
     [planned] = [step for step in dry_run(study) if step.verdict == "would run"][:1]
-    summary = refresh(study)
+    summary = summary_of(study)
 
     assert planned == ("twice", "would run", "the code of the plug-in twice changed")
     assert [step for step, status in last_steps(study).items() if status == "computed"] == ["twice"]
@@ -143,7 +142,7 @@ def test_a_failing_plugin_sinks_only_itself(study, old, new, line, words):
     lines = (study / "calms.py").read_text().splitlines()
     number = next(number for number, text in enumerate(lines, start=1) if line in text)
 
-    output = " ".join(refreshed(study, code=3).split())
+    output = " ".join(refreshed(study, code=3, report=True).split())
 
     assert f"calms.py line {number}: " in output
     assert words in output
@@ -196,7 +195,7 @@ def test_a_new_key_sets_the_history_aside_and_a_lost_store_is_rebuilt(study):
     edit(study / "twice.py", '"share"', '"part"')
     edit(study / "twice.py", "share=", "part=")
 
-    summary = refresh(study)
+    summary = summary_of(study)
 
     assert summary.failures == []
     assert "history.calms_before_run_2" in " ".join(summary.warnings)
@@ -209,15 +208,15 @@ def test_a_new_key_sets_the_history_aside_and_a_lost_store_is_rebuilt(study):
 def test_a_plugin_that_leaves_keeps_its_history_until_that_expires(study):
     (study / "study.yaml").write_text(STUDY.partition("plugins")[0] + "analyses: {portfolios: }\n")
 
-    assert refresh(study).failures == []
+    assert summary_of(study, report=True).failures == []
 
     assert query(study, "FROM results.calms") == []
     assert query(study, "SELECT count(*) FROM history.calms") == [(2,)]
     assert query(study, "FROM bi.dictionary WHERE column_name = 'calm'") == []
     assert re.search(r"calm_share.*vanished", tailrace("diff", study)[1], re.DOTALL)
 
-    edit_study(study, "analyses", "history: {runs: 1, months: 0}\nreport: false\nanalyses")
-    refresh(study)
-    refresh(study)
+    edit_study(study, "analyses", "history: {runs: 1, months: 0}\nanalyses")
+    summary_of(study)
+    summary_of(study)
 
     assert query(study, "FROM information_schema.tables WHERE table_name = 'calms'") == []

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from tests.support.studies import ROOT, edit_study, query, tailrace
+from tests.support.studies import ROOT, edit_study, query, refreshed, run_refresh
 
 TABLE_2 = {
     "pearson": ([-0.8150, 0.7175, -0.4097], 1.2464, 0.77939, [0.517, 0.081, 0.402]),
@@ -20,8 +20,7 @@ def poland(tmp_path):
 
 
 def test_poland_gives_table_2(poland):
-    code, output = tailrace("refresh", poland)
-    assert code == 0, output
+    output = refreshed(poland)
     assert "(kappa) of 0.78" in " ".join(output.split())
     for method, (correlations, distance, kappa, contributions) in TABLE_2.items():
         rows = f"WHERE timescale = 'month' AND method = '{method}'"
@@ -45,6 +44,6 @@ def test_poland_gives_table_2(poland):
 )
 def test_a_wrong_group_is_refused(poland, members, words):
     edit_study(poland, "[wind_speed, irradiation, river_flow]", members)
-    code, output = tailrace("refresh", poland)
+    code, output = run_refresh(poland)
     assert code == 2
     assert words in " ".join(output.split())

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from tests.support.studies import ROOT, query, tailrace
+from tests.support.studies import ROOT, query, refreshed
 
 FIRM_TWH = {
     "all_data": [149.799, 151.069, 150.911, 150.008, 147.211, 133.470],
@@ -17,8 +17,7 @@ FIRM_TWH = {
 def quebec(tmp_path_factory):
     folder = tmp_path_factory.mktemp("quebec")
     shutil.copy(ROOT / "examples" / "quebec" / "study.yaml", folder)
-    code, output = tailrace("refresh", folder)
-    assert code == 0, output
+    output = refreshed(folder)
     assert "which includes zero" in " ".join(output.split())
     return folder
 

@@ -12,7 +12,6 @@ from flows.dry_run import dry_run
 from flows.steps.catalogue import STEPS
 from tests.support.studies import (
     SMALL_STUDY,
-    add_to_study,
     edit_study,
     last_steps,
     query,
@@ -44,15 +43,13 @@ VERDICTS = [
 def planned(tmp_path_factory):
     folder = write_small_study(tmp_path_factory.mktemp("cheapest"))
     write_study(folder, SMALL_STUDY.split("analyses:")[0] + ANALYSES + EXPANSION)
-    refreshed(folder)
+    refreshed(folder, report=True)
     return folder
 
 
 @pytest.fixture
 def study(planned, tmp_path):
-    folder = shutil.copytree(planned, tmp_path / "study")
-    add_to_study(folder, "report: false\n")
-    return folder
+    return shutil.copytree(planned, tmp_path / "study")
 
 
 def judged_in(folder, name="cheapest"):

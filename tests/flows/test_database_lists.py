@@ -176,13 +176,13 @@ def test_a_mistaken_study_does_not_echo_a_password(text, tmp_path, monkeypatch):
 @pytest.mark.parametrize("url", ["postgresql"], indirect=True)
 def test_nights_lose_nothing_to_an_outage_and_store_no_password(url, tmp_path):
     folder = from_database(write_small_study(tmp_path), url, "  capacity_credit: {}\n")
-    outputs = [tailrace("refresh", folder, "--dry-run")[1], refreshed(folder)]
+    outputs = [tailrace("refresh", folder, "--dry-run")[1], refreshed(folder, report=True)]
     credits = "SELECT * FROM results.capacity_credit ORDER BY ALL"
     before = query(folder, credits)
     down = f"{url.rpartition(':')[0]}:{free_port()}/postgres"
 
     edit_study(folder, f'{url}", table: units', f'{down}", table: units')
-    outputs.append(refreshed(folder, code=3))
+    outputs.append(refreshed(folder, code=3, report=True))
     assert last_steps(folder)["capacity_credit"] == "failed"
     assert "cannot connect" in " ".join(outputs[-1].split())
     assert query(folder, credits) == before != []

@@ -12,7 +12,7 @@ import yaml
 from flows.dry_run import dry_run
 from tests.support.meters import SITES, Meters
 from tests.support.nights import Nights
-from tests.support.studies import last_steps, query, refreshed, tailrace, write_study
+from tests.support.studies import last_steps, query, refreshed, run_refresh, tailrace, write_study
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 START = datetime(2023, 1, 1)
@@ -321,7 +321,7 @@ def test_refreshes_reuse_force_explain_and_outlast_a_database_that_is_gone(sqlit
 )
 def test_a_mistake_in_the_study_is_named_with_its_line(sqlite, tmp_path, keys, said):
     write_study(tmp_path, yaml.safe_dump({"timezone": "UTC", "sources": [sqlite.source(**keys)]}))
-    code, output = tailrace("refresh", tmp_path)
+    code, output = run_refresh(tmp_path)
     assert code == 2
     assert said in output
     assert re.search(r"line \d|study.yaml:\d", output)

@@ -20,7 +20,7 @@ def last_lines(output):
 
 
 def test_every_analysis_ends_in_about_fifteen_lines_and_findings_has_the_rest(small_study):
-    lines = last_lines(refreshed(small_study))
+    lines = last_lines(refreshed(small_study, report=True))
     assert len(lines) <= 17
     labels = [line.split("  ")[0] for line in lines if not line.startswith(" ")]
     assert labels[:2] == ["What changed", "Standard"]

@@ -12,7 +12,7 @@ from analytics.core.series import series_between
 from analytics.hedging.models import without_capped_hydro
 from analytics.hedging.record import daily_record
 from analytics.power import Plant, convert_assets
-from tests.support.studies import query, tailrace, write_study
+from tests.support.studies import query, refreshed, write_study
 
 DAYS = np.arange("2015-01-01", "2023-01-02", dtype="datetime64[D]").astype("datetime64[us]")
 STUDY = """\
@@ -104,8 +104,7 @@ def study(tmp_path_factory):
     folder, flow = write_study(tmp_path_factory.mktemp("rivers"), STUDY), flow_m3s()
     table = pl.DataFrame({"day": DAYS[:-1], "flow": flow, "falls_mw": (flow / 2).clip(0, 30)})
     table.write_csv(folder / "river.csv", datetime_format="%Y-%m-%d")
-    code, output = tailrace("refresh", folder)
-    assert code == 0, output
+    refreshed(folder)
     return folder
 
 

@@ -5,7 +5,7 @@ import pytest
 from flows.study.document import read_document
 from flows.study.model import StudyFile
 from flows.study.names import name_problem
-from tests.support.studies import tailrace
+from tests.support.studies import run_refresh, tailrace
 from warehouse.quality import validate
 from warehouse.sources.disk.files import find_files
 from warehouse.sources.reading.series import read_files
@@ -73,7 +73,7 @@ def test_an_unknown_quantity_must_be_chosen(tmp_path, table):
     assert code == 0
     study = tmp_path / "study.yaml"
     study.write_text("name: x\ntimezone: UTC" + output[output.index("\nsources:") :])
-    code, output = tailrace("refresh", tmp_path)
+    code, output = run_refresh(tmp_path)
     assert code == 2
     assert "quantity" in output
 

@@ -8,23 +8,22 @@ import polars as pl
 import pytest
 
 from flows.orchestration.artifact import summary_page
-from flows.refresh import refresh
 from tests.support.outlook_nights import write_days, write_lake_study
-from tests.support.studies import edit_study, query
+from tests.support.studies import edit_study, query, summary_of
 from warehouse.queries.questions import all_questions
 
 
 @pytest.fixture(scope="module")
 def nights(tmp_path_factory):
     folder = write_lake_study(tmp_path_factory.mktemp("nights"), date(2024, 11, 27))
-    first, idle = refresh(folder), refresh(folder)
+    first, idle = summary_of(folder), summary_of(folder)
     days = write_days(folder, date(2024, 11, 28))
-    ordinary = refresh(folder)
+    ordinary = summary_of(folder)
     calm = pl.when(pl.col("time") == date(2024, 3, 5)).then(0).otherwise("wind")
     days.with_columns(wind=calm).write_csv(folder / "days.csv")
     edit_study(folder, "400000", "100000")
     edit_study(folder, "report: false", "report: true")
-    restated = refresh(folder)
+    restated = summary_of(folder, report=True)
     return SimpleNamespace(
         folder=folder, days=days, first=first, idle=idle, ordinary=ordinary, restated=restated
     )

@@ -49,7 +49,7 @@ def test_expectations_warn_stop_a_load_and_follow_the_study(tmp_path):
     assert warning in " ".join(refreshed(tmp_path).split())
     assert [status for *_, status in query(tmp_path, OWN)] == ["passed"] * 4 + ["warning"] * 2
     assert query(tmp_path, "FROM audit.steps WHERE reason = 'its checks changed'")
-    for output in (refreshed(tmp_path), tailrace("status", tmp_path)[1]):
+    for output in (refreshed(tmp_path, report=True), tailrace("status", tmp_path)[1]):
         assert warning in " ".join(output.split())
     assert query(tmp_path, "SELECT count(*) FROM audit.loads") == [(2,)]
     assert warning in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -56,7 +56,7 @@ def assert_no_key(folder, output):
 def test_a_first_pull_comes_in_pieces_and_resumes_where_it_stopped(study, server):
     folder = study(f"{EIA}, start: 2021-01-01, end: 2023-01-10, revision_days: 2")
     server.script = [None, None, None, Answer({"message": f"{KEY} is overloaded"}, 503)]
-    output = refreshed(folder, code=FAILED)
+    output = refreshed(folder, code=FAILED, report=True)
     assert "2021-01-01 to 2021-12-31 (1 of 3)" in output
     assert "Warnings" not in output
     assert (query(folder, COUNT), query(folder, STATUS)) == ([(8760,)], [("x", "stale")])
@@ -186,7 +186,7 @@ def test_a_download_that_echoes_its_key_leaves_it_nowhere(study, server, monkeyp
         monkeypatch.setattr("flows.ingest.files.read_files", stumble)
     server.files["/a.csv"] = Answer(f"time,mw\n{KEY},{KEY}\n", headers={"ETag": KEY})
     folder = study(f"headers: {{Authorization: 'Bearer ${{EIA_API_KEY}}'}}, {LOAD}", "/a.csv")
-    output = refreshed(folder, code=FAILED)
+    output = refreshed(folder, code=FAILED, report=True)
     assert server.requests[0].headers["Authorization"] == f"Bearer {KEY}"
     assert "***" in output
     assert_no_key(folder, output)

@@ -27,7 +27,7 @@ def traces(folder, title):
 
 
 def test_a_refresh_writes_the_report_and_says_where(light_study):
-    assert f"The report is {light_study / 'report.html'}" in refreshed(light_study)
+    assert f"The report is {light_study / 'report.html'}" in refreshed(light_study, report=True)
 
     text = words(light_study)
     assert "Run 2 of" in text
@@ -99,7 +99,7 @@ def test_each_mix_adds_up_to_its_capacity(demo_study):
 
 def test_stale_results_are_marked_wherever_they_stand(light_study):
     (light_study / "sites.csv").unlink()
-    refreshed(light_study, code=3)
+    refreshed(light_study, code=3, report=True)
 
     assert "Not all of this is up to date" in words(light_study)
     assert "Extreme ramps stale" in words(light_study, "findings")
@@ -120,7 +120,7 @@ def test_a_report_that_fails_is_a_warning_and_takes_the_old_one_away(light_study
         raise OSError("No space left on device")
 
     monkeypatch.setattr("warehouse.report.writing.render_report", fail)
-    output = refreshed(light_study)
+    output = refreshed(light_study, report=True)
 
     assert "The report was not written. No space left on device" in output
     assert "The report is" not in output
@@ -131,14 +131,16 @@ def test_charts_that_fail_leave_the_rest_of_the_report(light_study, monkeypatch)
     sections = [replace(one, charts=lambda _: 1 / 0) for one in page.all_sections()]
     monkeypatch.setattr(page, "all_sections", lambda: sections)
 
-    assert "lacks charts under Extreme ramps. Unforeseen ZeroDivision" in refreshed(light_study)
+    assert "lacks charts under Extreme ramps. Unforeseen ZeroDivision" in refreshed(
+        light_study, report=True
+    )
     assert re.search("10-year fall.*could not be drawn", words(light_study, "ramps"))
 
 
 def test_the_study_can_turn_the_report_off(light_study):
     add_to_study(light_study, "report: false\n")
 
-    assert "report.html is from an earlier run" in refreshed(light_study)
+    assert "report.html is from an earlier run" in refreshed(light_study, report=True)
     assert "Run 1 of" in words(light_study)
     assert tailrace("report", light_study)[0] == 0
     assert "Run 2 of" in words(light_study)

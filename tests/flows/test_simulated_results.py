@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 from flows.messages.figures import with_error
-from tests.support.studies import query, tailrace
+from tests.support.studies import query, refreshed, tailrace
 from warehouse.report.parts import Results
 from warehouse.report.sections import adequacy
 
@@ -50,27 +50,26 @@ scenarios:
 """
 
 
-def refreshed(folder, system):
+def simulated(folder, system):
     times = pl.datetime_range(datetime(2001, 1, 1), datetime(2002, 12, 31, 23), "1h", eager=True)
     load = 80 + 20 * np.sin(np.arange(len(times)) * np.pi / 12)
     pl.DataFrame({"time": times, "load": load, "river": load / 2}).write_csv(folder / "series.csv")
     units = "unit,count,capacity_mw,forced_outage_rate,mttr_hours\ngas,2,60,0.1,24\n"
     (folder / "units.csv").write_text(units)
     (folder / "study.yaml").write_text(SOURCES + system)
-    code, output = tailrace("refresh", folder)
-    assert code == 0, output
+    output = refreshed(folder, report=True)
     (folder / "said.txt").write_text(" ".join(output.split()), encoding="utf-8")
     return folder
 
 
 @pytest.fixture(scope="module")
 def islands(tmp_path_factory):
-    return refreshed(tmp_path_factory.mktemp("islands"), ISLANDS)
+    return simulated(tmp_path_factory.mktemp("islands"), ISLANDS)
 
 
 @pytest.fixture(scope="module")
 def one_region(tmp_path_factory):
-    return refreshed(tmp_path_factory.mktemp("one_region"), ONE_REGION)
+    return simulated(tmp_path_factory.mktemp("one_region"), ONE_REGION)
 
 
 def said(study):

@@ -16,7 +16,7 @@ from flows.engine.planning import analyses
 from flows.ingest import Ingest
 from flows.messages.progress import Progress
 from flows.study.loading import load_study
-from tests.support.nights import empty_store
+from tests.support.sparing import empty_store
 from tests.support.studies import write_study
 from warehouse.database.sql_files import sql_files
 
@@ -78,10 +78,10 @@ def weather():
 
 
 class Study:
-    """Refreshed night after night on a rolling export, in memory."""
+    """Refreshed night after night on a rolling export, and never published."""
 
     def __init__(self, folder):
-        self.folder, self.store = write_study(folder, STUDY), empty_store()
+        self.folder, self.store = write_study(folder, STUDY), empty_store(folder)
 
     def night(self, table, until, days=40):
         """The long-run steps that were computed."""

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from tests.support.studies import query, tailrace, write_study
+from tests.support.studies import query, refreshed, tailrace, write_study
 
 STUDY = """\
 name: lakes
@@ -28,8 +28,7 @@ def study(tmp_path_factory):
         for day, gwh in enumerate(levels)
     ]
     (folder / "lake.csv").write_text("\n".join(["date,gwh,percent,other", *rows]))
-    code, output = tailrace("refresh", folder)
-    assert code == 0, output
+    refreshed(folder)
     return folder
 
 

@@ -16,7 +16,7 @@ import duckdb
 import numpy as np
 import pytest
 
-from tests.support.studies import tailrace, write_hours, write_study
+from tests.support.studies import run_refresh, write_hours, write_study
 
 PATIENCE_SECONDS = 300
 
@@ -63,10 +63,10 @@ def copy_study(folder, to):
 class Refresh:
     """`tailrace refresh` in a child process, which first calls `prepare(*arguments)`."""
 
-    def __init__(self, folder, prepare=None, *arguments, options=()):
+    def __init__(self, folder, prepare=None, *arguments, options=(), report=True):
         self._answers, theirs = _PROCESSES.Pipe(duplex=False)
         self.process = _PROCESSES.Process(
-            target=_refresh, args=(theirs, folder, options, prepare, arguments), daemon=True
+            target=_refresh, args=(theirs, folder, options, report, prepare, arguments), daemon=True
         )
         self.process.start()
         theirs.close()
@@ -83,14 +83,14 @@ class Refresh:
         return (self.process.exitcode if code is None else code), output
 
 
-def _refresh(answers, folder, options, prepare, arguments):
+def _refresh(answers, folder, options, report, prepare, arguments):
     if prepare:
         prepare(*arguments)
-    answers.send((*tailrace("refresh", folder, *options), time.process_time()))
+    answers.send((*run_refresh(folder, *options, report=report), time.process_time()))
 
 
 def refreshed_apart(folder, *options, code=0):
-    ending, output = Refresh(folder, options=options).wait()
+    ending, output = Refresh(folder, options=options, report=False).wait()
     assert ending == code, output
     return output
 

@@ -1,9 +1,8 @@
-"""A study that loads night after night into a store in memory, which is much the quickest."""
+"""A study that loads night after night into a store, and is never published."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 
-import duckdb
 import yaml
 
 from flows.engine.dispatch import Dispatcher
@@ -13,23 +12,19 @@ from flows.engine.planning import analyses
 from flows.ingest import Ingest
 from flows.messages.progress import Progress
 from flows.study.loading import load_study
+from tests.support.sparing import empty_store
 from warehouse.queries.status import current_warnings
-from warehouse.store import Store
-from warehouse.store.layout import apply_layout
-
-
-def empty_store():
-    apply_layout(store := Store(duckdb.connect()))
-    return store
 
 
 @dataclass
 class Nights:
     folder: Path
     source: dict
-    store: Store = field(default_factory=empty_store)
     system: dict = field(default_factory=dict)
     """Where there is one, each night also derives its results."""
+
+    def __post_init__(self):
+        self.store = empty_store(self.folder)
 
     def write(self, rows, header="time,value"):
         lines = [",".join("" if cell is None else str(cell) for cell in row) for row in rows]

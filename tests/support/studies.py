@@ -17,6 +17,8 @@ import yaml
 from scipy.signal import lfilter
 
 from flows.cli import main
+from flows.refresh import refresh
+from tests.support.sparing import sparing
 
 ROOT = Path(__file__).parents[2]
 
@@ -140,11 +142,23 @@ def add_to_study(folder, text):
     write_study(folder, (folder / "study.yaml").read_text(encoding="utf-8") + textwrap.dedent(text))
 
 
-def refreshed(folder, *options, code=0):
-    """The output of a refresh, which must end with `code`."""
-    ending, output = tailrace("refresh", folder, *options)
+def run_refresh(folder, *options, report=False):
+    """The exit code and the output of a refresh. A test that reads the report must ask for it."""
+    with sparing(folder, report):
+        return tailrace("refresh", folder, *options)
+
+
+def refreshed(folder, *options, code=0, report=False):
+    """The output of such a refresh, which must end with `code`."""
+    ending, output = run_refresh(folder, *options, report=report)
     assert ending == code, output
     return output
+
+
+def summary_of(folder, report=False, **options):
+    """The same refresh as a program calls it."""
+    with sparing(folder, report):
+        return refresh(folder, **options)
 
 
 def write_light_study(folder):

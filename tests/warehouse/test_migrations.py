@@ -139,7 +139,7 @@ def test_a_refresh_goes_on_from_it_and_shuts_release_0_1_out(old_study, old_code
     pinned = "FROM history.extreme_ramps WHERE run_id = 1"
     kept = [f"SELECT count(*) {pinned}", "FROM audit.pins", "SELECT count(*) FROM inputs.revisions"]
     before = [query(old_study, sql) for sql in kept]
-    assert "migrated from format 1" in refreshed(old_study)
+    assert "migrated from format 1" in refreshed(old_study, report=True)
     assert [query(old_study, sql) for sql in kept] == before
     script = "import pathlib, warehouse.database as old; old.open_published(pathlib.Path.cwd())"
     assert "Upgrade Tailrace" in python(old_code, script, old_study).stderr

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.support.nights import empty_store
+from tests.support.sparing import empty_store
 from warehouse.store.nights import keep_outlook
 from warehouse.tables import audit, inputs
 from warehouse.tables.outlook import energy_outlook
@@ -14,8 +14,8 @@ MONTHS = date(2024, 11, 1), date(2024, 12, 1)
 
 
 @pytest.fixture
-def store():
-    return empty_store()
+def store(tmp_path):
+    return empty_store(tmp_path)
 
 
 def night(store, run_id, day, p50, is_hindcast=False, subjects=("as_built",)):

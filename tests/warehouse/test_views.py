@@ -4,15 +4,13 @@ from collections import defaultdict
 from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-import duckdb
 import numpy as np
 import pytest
 
 from analytics.core.calendar import Calendar
 from flows.engine.local_days import store_days
+from tests.support.sparing import empty_store
 from tests.support.studies import query
-from warehouse.store import Store
-from warehouse.store.layout import apply_layout
 from warehouse.tables import inputs, power, result_tables
 from warehouse.tables.roles import roles_of
 from warehouse.views.catalogue import all_views
@@ -21,10 +19,8 @@ HOUR = timedelta(hours=1)
 
 
 @pytest.fixture(scope="module")
-def store():
-    with duckdb.connect() as connection:
-        apply_layout(Store(connection))
-        yield Store(connection)
+def store(tmp_path_factory):
+    return empty_store(tmp_path_factory.mktemp("views"))
 
 
 def load(store, calendar, intervals):

@@ -6,13 +6,18 @@ import pytest
 
 from analytics.core.findings import Findings
 from flows.engine.causes import causes_among, traced_notes
-from flows.refresh import refresh
 from tests.support.plants import breeze
-from tests.support.studies import edit_study, query, tailrace, write_hours, write_study
+from tests.support.studies import (
+    edit_study,
+    query,
+    run_refresh,
+    summary_of,
+    write_hours,
+    write_study,
+)
 
 STUDY = """\
 timezone: UTC
-report: false
 sources:
   - {file: old.csv, series: {old_cf: {quantity: capacity_factor}}}
   - {file: young.csv, series: {young_mw: {quantity: generation, unit: MW}}}
@@ -46,8 +51,7 @@ def about_young(summary):
     ("meter_mw", "words"), [(500 * YOUNG, "was refused"), (None, "has never loaded")]
 )
 def test_an_asset_without_data_is_one_warning(tmp_path, meter_mw, words):
-    edit_study(study(tmp_path, meter_mw), "report: false\n", "")
-    summary = refresh(tmp_path)
+    summary = summary_of(study(tmp_path, meter_mw), report=True)
     [warning] = about_young(summary)
     assert words in warning
     assert "energy_yield, hedging" in warning
@@ -62,18 +66,18 @@ def test_a_lone_refused_asset_brings_no_other_advice(tmp_path):
     edit_study(
         tmp_path, "  old: {technology: wind, capacity_factor: old_cf, capacity_mw: 100}\n", ""
     )
-    [warning] = refresh(tmp_path).warnings
+    [warning] = summary_of(tmp_path).warnings
     assert "was refused" in warning
 
 
 def test_a_young_farm_is_extended_as_its_warning_advises(tmp_path):
-    [warning] = about_young(refresh(study(tmp_path, 50 * YOUNG[-9600:])))
+    [warning] = about_young(summary_of(study(tmp_path, 50 * YOUNG[-9600:])))
     assert "young (1.1 years)" in warning
     assert ("as_built",) not in query(tmp_path, SUBJECTS.format("energy_yield"))
 
     advice = warning.split("`")[1].replace("NAME", "old")
     edit_study(tmp_path, "capacity_mw: 50", f"capacity_mw: 50, {advice}")
-    summary = refresh(tmp_path)
+    summary = summary_of(tmp_path)
     assert ("as_built",) in query(tmp_path, SUBJECTS.format("revenue_risk"))
     p50 = "SELECT energy_mwh FROM results.energy_yield WHERE exceedance = 0.5 AND horizon_years = 1"
     [(energy_mwh,)] = query(tmp_path, f"{p50} AND subject_id = 'as_built'")
@@ -86,7 +90,7 @@ def test_a_young_farm_is_extended_as_its_warning_advises(tmp_path):
 def test_the_figures_of_a_growing_farm_are_qualified(tmp_path):
     study(tmp_path, YOUNG * np.where(np.arange(HOURS) < 8760, 25, 50))
     edit_study(tmp_path, "paths: 100}", "paths: 100, backtest: false}, ramps: {}")
-    summary = refresh(tmp_path)
+    summary = summary_of(tmp_path)
     assert summary.headlines["energy_yield"][0].startswith("This yield is unreliable")
     for analysis in ("ramps", "hedging"):
         assert summary.headlines[analysis][0].startswith("Figures that rest on young are unrel")
@@ -94,7 +98,7 @@ def test_the_figures_of_a_growing_farm_are_qualified(tmp_path):
     assert advice == "metered_capacity_mw: {2015-01-01: 25, 2016-01-01: 50}"
 
     edit_study(tmp_path, "capacity_mw: 50", f"capacity_mw: 50, {advice}")
-    assert "unreliable" not in str(refresh(tmp_path).headlines)
+    assert "unreliable" not in str(summary_of(tmp_path).headlines)
 
 
 def test_what_a_changing_capacity_brings_is_traced_to_it():
@@ -116,6 +120,6 @@ def test_what_a_changing_capacity_brings_is_traced_to_it():
 )
 def test_a_wrong_reference_is_a_mistake_in_the_study(tmp_path, name, words):
     write_study(tmp_path, STUDY.replace("capacity_mw: 50", f"capacity_mw: 50, extend_from: {name}"))
-    code, output = tailrace("refresh", tmp_path)
+    code, output = run_refresh(tmp_path)
     assert code == 2
     assert words in " ".join(output.split())

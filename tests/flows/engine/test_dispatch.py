@@ -16,10 +16,9 @@ from analytics.core.solver import solve
 from flows.dry_run import Forecast, dry_run, foresee
 from flows.engine.executor import Executor
 from flows.orchestration.packed_inputs import PackedInputs
-from flows.refresh import refresh
 from flows.steps.catalogue import STEPS
 from flows.steps.contract import Inputs
-from tests.support.studies import add_to_study, query, stored_numbers
+from tests.support.studies import add_to_study, query, stored_numbers, summary_of
 
 PATIENCE_SECONDS = 120
 
@@ -43,7 +42,7 @@ def test_one_thread_and_several_give_the_same_tables(small_study, tmp_path):
     stored, several = [], shutil.copytree(small_study, tmp_path / "several")
     for folder, threads in ((small_study, 1), (several, 6)):
         add_to_study(folder, f"threads: {threads}")
-        assert not refresh(folder, force=True).failures
+        assert not summary_of(folder, force=True).failures
         stored.append(stored_numbers(folder))
     assert stored[0]["hedges"]
     assert stored[0] == stored[1]
@@ -52,13 +51,13 @@ def test_one_thread_and_several_give_the_same_tables(small_study, tmp_path):
 def test_analyses_overlap_and_the_scorecard_waits_for_them(light_study):
     add_to_study(light_study, "threads: 2")
     executor = WatchedExecutor("ramps", "energy_yield")
-    assert not refresh(light_study, force=True, executor=executor).failures
+    assert not summary_of(light_study, force=True, executor=executor).failures
     assert set(executor.meeting) <= set(executor.computed)
     assert executor.computed[-1] == "scorecard"
 
 
 def test_the_names_of_release_0_1_still_work(light_study):
-    refresh(light_study, only=["ramps"], crew=(executor := WatchedExecutor()))
+    summary_of(light_study, only=["ramps"], crew=(executor := WatchedExecutor()))
     assert "ramps" in executor.computed
     planned = foresee(light_study)
     assert planned == dry_run(light_study)
@@ -66,7 +65,7 @@ def test_the_names_of_release_0_1_still_work(light_study):
 
 
 def test_no_two_analyses_hold_one_frame(light_study):
-    refresh(light_study, force=True, executor=(executor := WatchedExecutor()))
+    summary_of(light_study, force=True, executor=(executor := WatchedExecutor()))
     assert len({id(frame) for frame in executor.frames}) == len(executor.frames) > 8
 
 
@@ -74,7 +73,7 @@ def test_a_twin_scenario_computes_nothing_again(light_study):
     twin = "scenarios: {twin: {assets: {east: {capacity_mw: 100}}}}"
     add_to_study(light_study, f"threads: 8\n{twin}")
     executor = WatchedExecutor()
-    assert not refresh(light_study, force=True, executor=executor).failures
+    assert not summary_of(light_study, force=True, executor=executor).failures
     assert len(executor.computed) == len(set(executor.computed))
     sql = (
         "SELECT * EXCLUDE (scenario) FROM results.extreme_ramps WHERE scenario = '{}' ORDER BY ALL"
@@ -102,7 +101,7 @@ def test_a_step_that_cannot_say_its_needs_fails_alone_beside_its_twin(light_stud
     [(place, ramps)] = [one for one in enumerate(STEPS) if one[1].name == "ramps"]
     has_failed, STEPS[place] = threading.Event(), replace(ramps, needs=needs)
     try:
-        refresh(light_study, force=True, executor=HoldingExecutor())
+        summary_of(light_study, force=True, executor=HoldingExecutor())
     finally:
         STEPS[place] = ramps
     states = "SELECT scenario, status FROM audit.analyses WHERE analysis = 'ramps' ORDER BY 1"

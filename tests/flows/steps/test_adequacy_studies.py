@@ -6,7 +6,14 @@ import pytest
 
 from flows.errors import StudyError
 from flows.study.loading import load_study
-from tests.support.studies import edit_study, query, tailrace, write_hours, write_study
+from tests.support.studies import (
+    edit_study,
+    query,
+    refreshed,
+    run_refresh,
+    write_hours,
+    write_study,
+)
 
 STUDY = """\
 timezone: UTC
@@ -41,8 +48,7 @@ def study(folder, *system, units="gas,2,100,0", hours=8760):
 
 
 def hours_and_margin(folder):
-    code, output = tailrace("refresh", folder)
-    assert code == 0, output
+    refreshed(folder)
     sql = "SELECT loss_hours_per_year, firm_margin_mw FROM results.adequacy WHERE method = 'exact'"
     (row,) = query(folder, sql)
     return pytest.approx(row, abs=1e-3)
@@ -85,7 +91,7 @@ def test_more_wind_than_demand_and_no_thermal_units_simply_work(tmp_path):
     level_mw = (2 * 120 + 0.85 * 22 * 100) / (2 + 0.85 * 22)
     assert hours_and_margin(tmp_path) == (0, 500 - level_mw)
     edit_study(tmp_path, "  thermal_units: units.csv\n", "")
-    assert tailrace("refresh", tmp_path)[0] == 0
+    refreshed(tmp_path)
     sql = "SELECT DISTINCT measure FROM results.capacity_credit"
     assert query(tmp_path, sql) == [("displaced_thermal",)]
     assert "system.thermal_units" in notes(tmp_path)["no_thermal_units"]
@@ -101,7 +107,7 @@ def test_more_wind_than_demand_and_no_thermal_units_simply_work(tmp_path):
     ],
 )
 def test_bad_data_is_named(tmp_path, arguments, cause):
-    _, output = tailrace("refresh", study(tmp_path, **arguments))
+    _, output = run_refresh(study(tmp_path, **arguments))
     assert cause in " ".join(output.split())
 
 
@@ -134,5 +140,5 @@ def test_an_idle_standard_is_named(tmp_path, hours, cause):
 
 
 def test_a_margin_under_one_megawatt_keeps_its_digits_in_the_headline(tmp_path):
-    _, output = tailrace("refresh", study(tmp_path, units="gas,1,179.75,0"))
+    _, output = run_refresh(study(tmp_path, units="gas,1,179.75,0"))
     assert "its firm margin is -0.25 MW" in " ".join(output.split())

@@ -1,11 +1,10 @@
-from tests.support.studies import edit_study, query, tailrace
+from tests.support.studies import edit_study, query, refreshed
 
 
 def test_a_study_names_its_seasons_and_every_subject_gets_a_credit(small_study):
     credit = "capacity_credit: {seasons: {wet: [11, 12, 1]}, in_full: [west]}"
     edit_study(small_study, "capacity_credit: {}", credit)
-    code, output = tailrace("refresh", small_study)
-    assert code == 0, output
+    refreshed(small_study)
     sql = """SELECT subject_id, list(DISTINCT season ORDER BY season), count(DISTINCT basis)
         FROM results.capacity_credit WHERE method = 'exact' GROUP BY 1"""
     found = {subject_id: rest for subject_id, *rest in query(small_study, sql)}

@@ -16,7 +16,7 @@ from warehouse.tables import all_scores
 )
 def test_the_headline_ramp_is_the_first_return_period_everywhere(light_study, settings, years):
     edit_study(light_study, "ramps: {horizons_hours: [1]}", f"ramps: {settings}")
-    summary = " ".join(refreshed(light_study).split())
+    summary = " ".join(refreshed(light_study, report=True).split())
     [(ramp_pu,)] = query(
         light_study,
         f"""SELECT ramp_pu FROM results.extreme_ramps WHERE subject_id = 'as_built'

@@ -14,14 +14,13 @@ from analytics.hedging.design import Design
 from analytics.hedging.own_index import note_own_index
 from analytics.hedging.strategies import Contracts, Hedge, MonthPlan
 from analytics.hedging.terms import complete_plans
-from flows.refresh import refresh
 from flows.steps import hedging, merchant
 from flows.steps.hedging_labels import HedgingRequest, add_labels
 from flows.study.model import StudyFile
 from tests.flows.steps.test_hedging import ASSETS, scenario
 from tests.support.headlines import headlines_of
 from tests.support.hedging import weather
-from tests.support.studies import query, tailrace, write_study
+from tests.support.studies import query, summary_of, tailrace, write_study
 
 MONTHS = [date(2019, month, 1) for month in (1, 2, 3)]
 
@@ -184,7 +183,7 @@ def test_a_study_takes_its_currency_from_the_file_and_says_that_prices_are_ignor
     days = pl.date_range(date(2001, 1, 1), date(2003, 12, 31), eager=True)
     columns = {"time": days, "farm": weather(1, 1095), "spot (NOK/MWh)": 900 * weather(2, 1095)}
     pl.DataFrame(columns | {"hill": weather(3, 1095)}).write_csv(tmp_path / "days.csv")
-    refresh(write_study(tmp_path, STUDY))
+    summary_of(write_study(tmp_path, STUDY), report=True)
     assert query(
         tmp_path,
         """SELECT scenario, unit, caveat FROM results.headlines WHERE table_name = 'hedges'

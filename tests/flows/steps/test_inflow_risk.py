@@ -5,7 +5,14 @@ import polars as pl
 import pytest
 from scipy import stats
 
-from tests.support.studies import edit_study, last_steps, query, tailrace, write_study
+from tests.support.studies import (
+    edit_study,
+    last_steps,
+    query,
+    refreshed,
+    run_refresh,
+    write_study,
+)
 
 STUDY = """\
 timezone: UTC
@@ -42,13 +49,8 @@ def study(tmp_path):
     return write_study(tmp_path, STUDY)
 
 
-def refresh(folder):
-    code, output = tailrace("refresh", folder)
-    assert code == 0, output
-
-
 def test_a_fit_and_a_given_model_side_by_side_with_sites_at_their_own_capacity(study):
-    refresh(study)
+    refreshed(study)
     cases = query(study, "SELECT DISTINCT subject_id, period, season FROM results.inflow_risk")
     seasons = ["all", "dec_feb", "mar_may", "jun_aug", "sep_nov"]
     assert set(cases) == {("wind", "quebec", "all"), *(("wind", "all", one) for one in seasons)}
@@ -65,23 +67,25 @@ def test_by_default_wind_and_solar_are_added_to_the_systems_inflow(study):
     hydro = "system: {hydro: {inflow: inflow, capacity_mw: 2000, reservoir_mwh: 1000}}\n"
     analyses = "analyses: {inflow_risk: {resamples: 0, seasons: {}}}"
     write_study(study, STUDY.partition("analyses:")[0] + hydro + analyses)
-    refresh(study)
+    refreshed(study)
     ranked = "SELECT subject_id, gain_rank FROM results.inflow_risk_summary ORDER BY best_gain_mwh"
     subjects, ranks = zip(*query(study, ranked), strict=True)
     assert (set(subjects), ranks) == ({"wind", "solar"}, (2, 1))
 
     edit_study(study, "reservoir_mwh: 1000", "reservoir_mwh: 5000")
-    refresh(study)
+    refreshed(study)
     assert last_steps(study)["inflow_risk"] == "reused"
 
     edit_study(study, "resamples: 0", "resamples: 0, wind: ['*st', roof_cf]")
-    refresh(study)
+    refreshed(study)
     assert {name for name, _ in query(study, ranked)} == {"east", "west", "roof_cf"}
 
 
 def test_a_model_without_years_has_no_band(tmp_path):
     models = STUDY.partition("    models:")[2].replace(", nu: 2.37, years: 46", "")
-    refresh(write_study(tmp_path, "timezone: UTC\nanalyses:\n  inflow_risk:\n    models:" + models))
+    refreshed(
+        write_study(tmp_path, "timezone: UTC\nanalyses:\n  inflow_risk:\n    models:" + models)
+    )
     counts = "SELECT count(gain_mwh), count(gain_mwh_low) FROM results.inflow_risk"
     assert query(tmp_path, counts) == [(101, 0)]
     assert query(tmp_path, "SELECT family FROM results.inflow_copulas") == [("normal",)]
@@ -90,7 +94,7 @@ def test_a_model_without_years_has_no_band(tmp_path):
 def test_a_refused_record_is_a_stored_reason(study):
     write_study(study, STUDY.partition("    models:")[0])
     pl.read_csv(study / "days.csv").head(3000).write_csv(study / "days.csv")
-    refresh(study)
+    refreshed(study)
     notes = "SELECT subject_id, code FROM results.notes WHERE analysis = 'inflow_risk'"
     assert query(study, notes) == [("wind", "too_few_years")]
 
@@ -108,7 +112,7 @@ def test_a_refused_record_is_a_stored_reason(study):
 )
 def test_a_wrong_name_or_period_is_refused(study, old, new, words):
     edit_study(study, old, new)
-    code, output = tailrace("refresh", study)
+    code, output = run_refresh(study)
     assert code == 2
     assert words in " ".join(output.split())
 
@@ -127,7 +131,7 @@ def test_brazils_south_added_to_its_south_east(tmp_path, data_dir):
           inflow_risk: {{hydro: zone_0, wind: zone_1, margins: lognormal, seasons: {{}}}}
         """,
     )
-    refresh(tmp_path)
+    refreshed(tmp_path)
     hydro, added = (
         np.genfromtxt(files / f"hist_{zone}.csv", delimiter=";", skip_header=1) for zone in (0, 1)
     )

@@ -12,7 +12,14 @@ from flows.steps import portfolio_tests
 from flows.steps.contract import Inputs
 from flows.study.loading import load_study
 from tests.support.sites import asset_table
-from tests.support.studies import SMALL_STUDY, edit_study, query, tailrace, write_study
+from tests.support.studies import (
+    SMALL_STUDY,
+    edit_study,
+    query,
+    refreshed,
+    run_refresh,
+    write_study,
+)
 
 SOURCES = SMALL_STUDY.split("assets:")[0]
 
@@ -20,7 +27,7 @@ SOURCES = SMALL_STUDY.split("assets:")[0]
 def test_a_given_copy_of_what_is_built_is_judged_as_that_is(small_study):
     settings = "points: 3, given: {twin: {'*': 100, west: 200}, small: {east: 10}}}"
     edit_study(small_study, "points: 3}", settings)
-    code, output = tailrace("refresh", small_study)
+    code, output = run_refresh(small_study)
     assert (code, "equal shares" in output) == (0, True), output
     for table, figure in [
         ("portfolios", "ramp_volatility_pu"),
@@ -35,7 +42,7 @@ def test_a_given_copy_of_what_is_built_is_judged_as_that_is(small_study):
         assert figures["small"] != pytest.approx(figures["as_built"]), table
 
     edit_study(small_study, settings, "points: 3, out_of_sample: false}")
-    assert tailrace("refresh", small_study)[0] == 0
+    refreshed(small_study)
     assert query(small_study, "FROM results.portfolio_tests") == []
     assert query(small_study, "FROM results.capacity_credit WHERE subject_id = 'twin'") == []
 

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.support.studies import edit_study, query, refreshed, tailrace, write_study
+from tests.support.studies import edit_study, query, refreshed, run_refresh, tailrace, write_study
 
 STUDY = """\
 name: producer
@@ -110,6 +110,6 @@ def test_run_of_river_alone_and_a_new_farm_have_an_outlook_and_a_track_record(tm
 
 def test_a_budget_for_an_unknown_subject_is_an_error(tmp_path):
     edit_study(write_study(tmp_path, STUDY), "{as_built:", "{as_bilt:")
-    code, output = tailrace("refresh", tmp_path)
+    code, output = run_refresh(tmp_path)
     assert code == 2
     assert "no asset or portfolio as_bilt. Did you mean as_built?" in output

@@ -12,7 +12,14 @@ from flows.scenarios.assets import assets_frame
 from flows.scenarios.scenario import Scenario
 from flows.scenarios.system import System
 from flows.steps import capacity_credit, outlook
-from tests.support.studies import edit_study, last_steps, query, refreshed, tailrace, write_study
+from tests.support.studies import (
+    edit_study,
+    last_steps,
+    query,
+    refreshed,
+    run_refresh,
+    write_study,
+)
 
 STUDY = """\
 timezone: UTC
@@ -94,7 +101,7 @@ system:"""
     write_days(folder)
     energy = "SELECT count(*) > 0 FROM results.energy_outlook"
     (folder / "units.csv").write_text("unit,capacity_mw,forced_outage_rate\ngas,100,6\n")
-    _, output = tailrace("refresh", folder)
+    _, output = run_refresh(folder)
     assert last_steps(folder)["outlook"] == "computed", output
     assert query(folder, energy) == [(True,)]
     ((message,),) = query(
@@ -103,7 +110,7 @@ system:"""
     assert "units.csv line 2" in message
 
     (folder / "units.csv").write_text("unit,capacity_mw,forced_outage_rate\ngas,100,0.06\n")
-    tailrace("refresh", folder)
+    run_refresh(folder)
     assert query(folder, "SELECT count(*) FROM results.notes WHERE code = 'no_level'") == [(1,)]
 
     weeks = "date,mwh\n2011-05-16,50000\n2011-05-23,60000\n2011-05-30,70000\n"

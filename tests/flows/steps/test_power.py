@@ -2,7 +2,15 @@ import numpy as np
 import pytest
 
 from tests.support.plants import breeze
-from tests.support.studies import edit_study, last_steps, query, tailrace, write_hours, write_study
+from tests.support.studies import (
+    edit_study,
+    last_steps,
+    query,
+    refreshed,
+    run_refresh,
+    write_hours,
+    write_study,
+)
 
 SOURCES = """\
 timezone: UTC
@@ -34,8 +42,7 @@ def folder(tmp_path):
 
 
 def test_every_kind_reaches_the_view_and_a_refused_asset_keeps_its_rows(folder):
-    code, output = tailrace("refresh", write_study(folder, SOURCES + ASSETS))
-    assert code == 0, output
+    refreshed(write_study(folder, SOURCES + ASSETS))
     means = dict(query(folder, MEANS))
     expected = {"fitted": SHARES.mean(), "metered": SHARES.mean()}
     assert means == pytest.approx(expected | {"given": SHARES[744:2184].mean() + 0.01}, abs=3e-4)
@@ -45,7 +52,7 @@ def test_every_kind_reaches_the_view_and_a_refused_asset_keeps_its_rows(folder):
     assert query(folder, "SELECT round(weather_factor, 2) FROM results.calibrations") == [(1.1,)]
 
     edit_study(folder, "2019-01-01: 100", "2019-01-01: 10")
-    code, output = tailrace("refresh", folder)
+    code, output = run_refresh(folder)
     assert code == 3, output
     assert dict(query(folder, MEANS)) == pytest.approx(means)
 
@@ -56,8 +63,7 @@ def test_a_table_holds_the_same_keys(folder):
         "modelled,wind,speed,4: 0; 14: 1,0.5,,,2020-01-01\n"
         "metered,wind,,,,meter,200,\n"
     )
-    code, output = tailrace("refresh", write_study(folder, SOURCES + "assets: assets.csv\n"))
-    assert code == 0, output
+    refreshed(write_study(folder, SOURCES + "assets: assets.csv\n"))
     modelled = np.clip((SPEEDS[:24] - 4) / 10, 0, 1).mean() / 2
     expected = {"modelled": modelled, "metered": SHARES.mean() / 2}
     assert dict(query(folder, MEANS)) == pytest.approx(expected)
@@ -65,7 +71,7 @@ def test_a_table_holds_the_same_keys(folder):
 
 def test_an_unknown_turbine_is_a_mistake_in_the_study(folder):
     asset = "assets:\n  a: {technology: wind, wind_speed: speed, turbine: V80}\n"
-    code, output = tailrace("refresh", write_study(folder, SOURCES + asset))
+    code, output = run_refresh(write_study(folder, SOURCES + asset))
     assert code == 2
     assert "V80/2000" in output
 
@@ -84,12 +90,11 @@ assets:
     stored = "SELECT capacity_factor, flag FROM inputs.modelled_capacity_factors ORDER BY start_utc"
     expected = [(0, None), (0, "out_of_range"), (0, "out_of_range"), (pytest.approx(0.07), None)]
     write_hours(tmp_path / "data.csv", meter=[0, -2, -1, 35])
-    code, output = tailrace("refresh", write_study(tmp_path, study))
-    assert code == 0, output
+    refreshed(write_study(tmp_path, study))
     assert query(tmp_path, stored) == expected
 
     write_hours(tmp_path / "data.csv", meter=[0, -400, -1, 35])
-    code, output = tailrace("refresh", tmp_path)
+    code, output = run_refresh(tmp_path)
     assert code == 3, output
     assert "-400" in output
     assert query(tmp_path, stored) == expected
@@ -104,6 +109,6 @@ def test_an_analysis_gets_what_the_view_shows_whether_or_not_power_has_just_run(
         WHERE subject_id = 'as_built' AND analysis = 'portfolios'"""
     for capacity_mw in (1, 2):
         edit_study(tmp_path, "capacity_mw: 1", f"capacity_mw: {capacity_mw}")
-        assert tailrace("refresh", tmp_path)[0] == 0
+        refreshed(tmp_path)
         assert query(tmp_path, used) == [(pytest.approx(0.6), 48)]
     assert last_steps(tmp_path)["power"] == "reused"

@@ -5,10 +5,9 @@ import pytest
 
 from analytics.core.findings import Findings
 from analytics.core.series import mean_value, total_hours
-from flows.refresh import refresh
 from flows.steps import capacity_credit, inflow_risk
 from tests.support.regions import STUDY, UNITS, write_two_regions
-from tests.support.studies import edit_study, last_steps, query, refreshed, tailrace
+from tests.support.studies import edit_study, last_steps, query, refreshed, summary_of, tailrace
 
 SCENARIOS = """\
 scenarios:
@@ -36,7 +35,7 @@ def fleet(region):
 
 
 def test_the_system_is_whole_and_retired_units_leave_it(tmp_path, handed):
-    refresh(write_two_regions(tmp_path, STUDY + SCENARIOS + "threads: 1\n"))
+    summary_of(write_two_regions(tmp_path, STUDY + SCENARIOS + "threads: 1\n"))
     base, no_coal, less_coal, no_gas = (system for system, _ in handed)
     north, south = base.regions.values()
     assert (base.asset_regions, list(base.links)) == ({"ridge": "north"}, ["cable"])
@@ -65,12 +64,12 @@ def test_the_system_is_whole_and_retired_units_leave_it(tmp_path, handed):
 
 
 def test_a_regions_units_are_in_the_fingerprint_and_the_threads_are_not(tmp_path, handed):
-    refresh(write_two_regions(tmp_path, STUDY + "threads: 1\n"))
+    summary_of(write_two_regions(tmp_path, STUDY + "threads: 1\n"))
     edit_study(tmp_path, "threads: 1", "threads: 3")
-    refresh(tmp_path)
+    summary_of(tmp_path)
     assert last_steps(tmp_path)["capacity_credit"] == "reused"
     (tmp_path / "units.csv").write_text(UNITS.replace("south,gas,2", "south,gas,1"))
-    refresh(tmp_path)
+    summary_of(tmp_path)
     assert [threads for _, threads in handed] == [1, 3]
     assert "thermal_units.south.gas.count" in tailrace("diff", tmp_path)[1]
 
@@ -95,7 +94,7 @@ def test_a_trend_is_fitted_before_the_years_are_cycled(tmp_path, handed):
         days = np.datetime64(first) + np.arange(len(values))
         rows = (f"{day},{value}\n" for day, value in zip(days, values, strict=True))
         (tmp_path / f"{name}.csv").write_text("date,mw\n" + "".join(rows))
-    refresh(tmp_path)
+    summary_of(tmp_path)
     demand = handed[0][0].demand
     assert total_hours(demand) == 3652 * 24
     assert demand["value"].to_numpy() == pytest.approx(100 * 1.1**2.5, rel=1e-3)
@@ -117,7 +116,7 @@ def test_other_analyses_see_the_sums(tmp_path, monkeypatch):
     monkeypatch.setattr(
         inflow_risk, "analyse_inflow_risk", lambda inflow, *_: inflows.append(inflow) or Findings()
     )
-    assert not refresh(tmp_path).failures
+    assert not summary_of(tmp_path).failures
     assert mean_value(inflows[0]) == 20 + 150
     # South's 180 MW, which peak at 200, are scaled to a peak of 400.
     sql = "SELECT series, round(avg(value_mw), 6) FROM inputs.system_series GROUP BY 1 ORDER BY 1"

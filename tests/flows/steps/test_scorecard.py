@@ -10,6 +10,7 @@ from tests.support.studies import (
     edit_study,
     last_steps,
     query,
+    refreshed,
     tailrace,
     write_small_study,
     write_study,
@@ -28,7 +29,7 @@ def test_a_system_without_hydro_has_its_credit_and_every_null_a_reason(refreshed
 def test_no_other_measure_stands_in_for_a_missing_one(small_study):
     edit_study(small_study, "  thermal_units: units.csv\n", "")
     edit_study(small_study, "horizons_hours: [1]", "horizons_hours: [2]")
-    assert tailrace("refresh", small_study)[0] == 0
+    refreshed(small_study)
     found = reasons(small_study)
     assert "system.thermal_units" in found["capacity_credit_share"]
     assert "add 1 to" in found["extreme_ramp_pu"]
@@ -42,7 +43,7 @@ def test_no_old_verdict_is_joined_to_a_new_mix(with_a_plan, tmp_path, broken, co
     edit_study(folder, "{east: 50, west: 50}", "{east: 90, west: 30}")
     STEPS[:] = [replace(one, run=lambda _: 1 / 0) if one.name == broken else one for one in STEPS]
     try:
-        assert tailrace("refresh", folder)[0] == 3
+        refreshed(folder, code=3)
     finally:
         STEPS[:] = originals
     sql = f"SELECT subject_id, capacity_mw, {column} FROM results.portfolio_scorecard ORDER BY 1"
@@ -59,7 +60,7 @@ def with_a_plan(tmp_path_factory):
     plan = "{penetrations: [], given: {plan: {east: 50, west: 50}}}"
     analyses = f"analyses: {{ramps: {{return_periods_years: [3, 2]}}, portfolios: {plan}}}"
     write_study(folder, SMALL_STUDY.partition("analyses:")[0] + analyses)
-    assert tailrace("refresh", folder)[0] == 0
+    refreshed(folder)
     return folder
 
 
@@ -74,13 +75,13 @@ def test_the_extreme_ramp_is_that_of_the_first_return_period_listed(with_a_plan)
 
 def test_without_analyses_all_that_is_supported_runs_and_status_says_what_is_not(small_study):
     write_study(small_study, SMALL_STUDY.partition("analyses:")[0])
-    assert tailrace("refresh", small_study)[0] == 0
+    refreshed(small_study)
     ran = {step for step, status in last_steps(small_study).items() if status != "skipped"}
     assert ran >= {"ramps", "capacity_credit", "hedging", "energy_yield", "scorecard"}
     assert ("ramp_frontier",) in query(small_study, "SELECT kind FROM results.portfolio_scorecard")
 
     write_study(small_study, SMALL_STUDY.partition("assets:")[0])
-    assert tailrace("refresh", small_study)[0] == 0
+    refreshed(small_study)
     status = " ".join(tailrace("status", small_study)[1].split())
     for line in (
         "energy_yield Yield needs an asset",

@@ -5,14 +5,20 @@ import pytest
 from analytics.core.calendar import Calendar
 from analytics.core.subjects import built_subjects
 from flows.errors import StudyError
-from flows.refresh import refresh
 from flows.scenarios.scenario import Scenario
 from flows.scenarios.system import System
 from flows.steps import capacity_credit
 from flows.steps.contract import Inputs
 from flows.study.loading import load_study
 from tests.support import france
-from tests.support.studies import edit_study, last_steps, query, write_hours, write_study
+from tests.support.studies import (
+    edit_study,
+    last_steps,
+    query,
+    summary_of,
+    write_hours,
+    write_study,
+)
 
 STUDY = """\
 timezone: UTC
@@ -48,7 +54,7 @@ def folder(tmp_path):
 
 
 def test_the_analyses_use_the_series_that_are_stored(folder):
-    refresh(folder)
+    summary_of(folder)
     # 2 × (5 + 20) + 4.905 × 10 MW; the gap of an hour is filled, and that of three is not.
     sql = "SELECT series, round(value_mw, 6), flag, count(*) FROM inputs.system_series"
     assert query(folder, f"{sql} GROUP BY ALL ORDER BY ALL") == [
@@ -69,7 +75,7 @@ def test_the_analyses_use_the_series_that_are_stored(folder):
 
 def test_a_demand_too_short_to_detrend_gets_a_reason_and_no_numbers(folder):
     edit_study(folder, "scale_to: {peak_mw: 600}", "detrend: true")
-    refresh(folder)
+    summary_of(folder)
     assert query(folder, "SELECT DISTINCT series FROM inputs.system_series") == [("inflow",)]
     sql = "SELECT analysis FROM results.notes WHERE code = 'too_short_to_detrend' ORDER BY ALL"
     analyses = [name for (name,) in query(folder, sql)]
@@ -79,11 +85,11 @@ def test_a_demand_too_short_to_detrend_gets_a_reason_and_no_numbers(folder):
 def test_a_short_part_is_named_and_nothing_stays_once_nothing_is_derived(folder):
     south = [200.0] * 4000 + [None] * 4760
     write_hours(folder / "load.csv", "2001-01-01", north=np.full(8760, 100), south=south)
-    refresh(folder)
+    summary_of(folder)
     ((message,),) = query(folder, "SELECT message FROM results.notes WHERE code = 'short_sum'")
     assert "46%" in message
     assert "load_south" in message
-    refresh(write_study(folder, STUDY.split("system:")[0] + "system: {demand: load_north}"))
+    summary_of(write_study(folder, STUDY.split("system:")[0] + "system: {demand: load_north}"))
     assert query(folder, "FROM inputs.system_series") == []
     assert "system" not in last_steps(folder)
 

@@ -2,10 +2,10 @@ import duckdb
 import pytest
 
 from flows.messages.wording import suggestion
-from flows.refresh import refresh
 from flows.study.asset_table import read_asset_table
 from flows.study.loading import load_study
 from flows.study.thermal_units import read_thermal_units
+from tests.support.studies import summary_of
 from warehouse.errors import SourceError
 from warehouse.sources.reading.lists import ListSource, read_list
 
@@ -119,14 +119,14 @@ def test_a_lists_warnings_are_shown_and_stored_until_it_is_mended(tmp_path):
     (tmp_path / "study.yaml").write_text(study)
     units = tmp_path / "units.csv"
     units.write_text("capacity_mw,forced_outage_rate,counts,owner\n50,0.1,3,X\n")
-    (warning,) = refresh(tmp_path).warnings
+    (warning,) = summary_of(tmp_path).warnings
     assert "'counts' was not used" in warning
     with duckdb.connect(tmp_path / "warehouse.duckdb", read_only=True) as connection:
         notes = dict(connection.execute("SELECT severity, message FROM results.notes").fetchall())
     assert notes["warning"] in warning
     assert "'counts', 'owner'" in notes["info"]
     units.write_text(units.read_text().replace("counts", "count"))
-    assert refresh(tmp_path).warnings == []
+    assert summary_of(tmp_path).warnings == []
 
 
 @pytest.mark.parametrize(

@@ -3,17 +3,15 @@
 import json
 from dataclasses import asdict
 
-import duckdb
 import numpy as np
 import polars as pl
 import pytest
 
+from tests.support.sparing import empty_store
 from warehouse.database.connections import literal
 from warehouse.report import marks
 from warehouse.report.parts import Results
 from warehouse.report.sections import adequacy, complementarity, dry_years, energy_yield, hedging
-from warehouse.store import Store
-from warehouse.store.layout import apply_layout
 from warehouse.wording import subject_label
 
 SECTIONS = [one.SECTION for one in (adequacy, complementarity, dry_years, energy_yield, hedging)]
@@ -27,9 +25,8 @@ def close(expected):
 class Drawn:
     """The charts of the base scenario, from a copy of the results that a test may change."""
 
-    def __init__(self, folder, *changes):
-        self.connection = connection = duckdb.connect()
-        apply_layout(Store(connection))
+    def __init__(self, folder, scratch, *changes):
+        self.connection = connection = empty_store(scratch).connection
         connection.execute(f"ATTACH {literal(folder / 'warehouse.duckdb')} AS study (READ_ONLY)")
         self.tables = ["inputs.assets"] + [
             f"results.{name}"
@@ -74,8 +71,8 @@ class Drawn:
 
 
 @pytest.fixture(scope="module")
-def demo(demo_study):
-    return Drawn(demo_study)
+def demo(demo_study, tmp_path_factory):
+    return Drawn(demo_study, tmp_path_factory.mktemp("drawn"))
 
 
 @pytest.mark.parametrize(
@@ -191,12 +188,12 @@ def test_risk_by_strategy(demo, name, strategy):
     assert sites == close(means)
 
 
-def test_charts_say_what_their_figures_are(demo, demo_study):
+def test_charts_say_what_their_figures_are(demo, demo_study, tmp_path):
     hedged = ["under each strategy", "before and after", "strategy leaves", "in the past"]
     assert all("hypothetical" in demo.chart(words).title for words in hedged)
     assert demo.chart(hedged[0]).layout["yaxis"]["title"]["text"] == "Monthly risk (£ per MW)"
     change = "UPDATE results.{} SET revenue_unit = 'MWh', is_hypothetical = strategy = 'factor'"
-    named = Drawn(demo_study, *map(change.format, ["hedges", "hedge_backtests"]))
+    named = Drawn(demo_study, tmp_path, *map(change.format, ["hedges", "hedge_backtests"]))
     assert not any("hypothetical" in chart.title for chart in named.charts)
     assert named.chart(hedged[0]).layout["yaxis"]["title"]["text"] == "Monthly risk (MWh per MW)"
 
@@ -231,12 +228,13 @@ def test_factors_and_the_backtest(demo):
         assert [demo.points("in the past", name)["Index contract"]] == close(test[column])
 
 
-def test_other_seasons_methods_and_scenarios_move_no_chart(demo, demo_study):
+def test_other_seasons_methods_and_scenarios_move_no_chart(demo, demo_study, tmp_path):
     def twins(table, replaced):
         return f"INSERT INTO results.{table} SELECT * REPLACE ({replaced}) FROM results.{table}"
 
     other = Drawn(
         demo_study,
+        tmp_path,
         *(f"DELETE FROM {table} WHERE scenario <> 'base'" for table in demo.tables),
         twins("capacity_credit", "'wet' AS season"),
         "UPDATE results.capacity_credit SET credit_share = 0 WHERE method = 'exact'",
@@ -251,13 +249,13 @@ def test_other_seasons_methods_and_scenarios_move_no_chart(demo, demo_study):
     assert other.as_json() == demo.as_json()
 
 
-def test_the_dry_year_that_is_drawn_is_the_rarest_as_in_the_summary(demo_study):
+def test_the_dry_year_that_is_drawn_is_the_rarest_as_in_the_summary(demo_study, tmp_path):
     rarer = "INSERT INTO results.{0} SELECT * REPLACE (0.01 AS probability) FROM results.{0}"
-    drawn = Drawn(demo_study, *map(rarer.format, ("inflow_risk", "inflow_risk_summary")))
+    drawn = Drawn(demo_study, tmp_path, *map(rarer.format, ("inflow_risk", "inflow_risk_summary")))
     assert "with a chance of 1%" in drawn.chart("with wind in place of hydro").caption
 
 
-def test_users_names_stay_text(demo, demo_study):
+def test_users_names_stay_text(demo, demo_study, tmp_path):
     hostile = "<b>%{x}"
     renamed = [
         f"UPDATE {table} SET {column} = '{hostile}' || {column} WHERE {column} <> 'min_variance'"
@@ -267,7 +265,7 @@ def test_users_names_stay_text(demo, demo_study):
         or column.removesuffix("_id")
         in ("subject", "asset", "first", "second", "group", "reservoir")
     ]
-    charts = Drawn(demo_study, *renamed).charts
+    charts = Drawn(demo_study, tmp_path, *renamed).charts
     assert len(charts) == len(demo.charts)
     text = json.dumps([[chart.traces, chart.layout] for chart in charts])
     assert "&lt;b&gt;" in text
@@ -278,8 +276,8 @@ def test_users_names_stay_text(demo, demo_study):
             assert chart.layout["xaxis"]["type"] == "category"
 
 
-def test_a_small_study_without_hydro_and_then_without_results(refreshed_once):
-    small, exact = Drawn(refreshed_once), {"with_hydro": False, "method": "exact"}
+def test_a_small_study_without_hydro_and_then_without_results(refreshed_once, tmp_path):
+    small, exact = Drawn(refreshed_once, tmp_path), {"with_hydro": False, "method": "exact"}
     credits = small.rows("capacity_credit", basis="last_in", **CREDIT | exact)
     credits = dict(credits["subject_id", "credit_share"].rows())
     drawn = small.points("each site is worth", "Average (last in)")
