@@ -1,5 +1,7 @@
 """The mix of assets whose revenue varies least."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from analytics.core.arrays import Floats
@@ -12,40 +14,46 @@ _RIDGE = 1e-6
 
 
 def min_variance_shares(
-    revenue: Floats, floors: Floats, ceilings: Floats, min_yield: float
+    revenues: Iterable[Floats], floors: Floats, ceilings: Floats, min_yield: float
 ) -> Floats:
-    """The shares of least variance, for revenue per MW given as paths × assets.
+    """The shares of least variance as months × assets, from each month's paths × assets.
 
-    Thomaidis et al., equations 3a to 3c: minimise x'Σx, where Σ is the covariance of that revenue
+    Thomaidis et al., equations 3a to 3c: minimise x'Σx, where Σ is the covariance of revenue per MW
     and the shares x of capacity add up to 1 and lie between `floors` and `ceilings`. The mix must
     also earn at least `min_yield` times the mean revenue of the equal-weighted one.
     """
     import cvxpy as cp
 
-    yields = revenue.mean(axis=0) / max(revenue.mean(), _SLACK)
-    _require_feasible(yields, floors, ceilings, min_yield)
+    count = len(floors)
+    shares, yields = cp.Variable(count), cp.Parameter(count)
+    covariance = cp.Parameter((count, count), PSD=True)
+    problem = cp.Problem(
+        cp.Minimize(cp.quad_form(shares, covariance)),
+        [
+            cp.sum(shares) == 1,
+            shares >= floors,
+            shares <= ceilings,
+            yields @ shares >= min_yield - _SLACK,
+        ],
+    )
+    mixes = []
+    for revenue in revenues:
+        yields.value = revenue.mean(axis=0) / max(revenue.mean(), _SLACK)
+        _require_feasible(yields.value, floors, ceilings, min_yield)
+        covariance.value = _scaled_covariance(revenue)
+        if (status := solve(problem)) != OPTIMAL:
+            raise NoAnswerError(
+                "not_solved", f"The solver ended as {status}. Loosen floor, ceiling or min_yield."
+            )
+        solved = np.clip(np.where(shares.value < _SLACK, 0.0, shares.value), floors, ceilings)
+        mixes.append(solved / solved.sum())
+    return np.array(mixes)
+
+
+def _scaled_covariance(revenue: Floats) -> Floats:
     covariance = np.atleast_2d(np.cov(revenue, rowvar=False))
     covariance /= max(covariance.diagonal().mean(), np.finfo(float).tiny)
-    covariance += _RIDGE * np.eye(len(yields))
-
-    shares = cp.Variable(len(yields))
-    status = solve(
-        cp.Problem(
-            cp.Minimize(cp.quad_form(shares, cp.psd_wrap(covariance))),
-            [
-                cp.sum(shares) == 1,
-                shares >= floors,
-                shares <= ceilings,
-                yields @ shares >= min_yield - _SLACK,
-            ],
-        )
-    )
-    if status != OPTIMAL:
-        raise NoAnswerError(
-            "not_solved", f"The solver ended as {status}. Loosen floor, ceiling or min_yield."
-        )
-    solved = np.clip(np.where(shares.value < _SLACK, 0.0, shares.value), floors, ceilings)
-    return np.asarray(solved / solved.sum())
+    return np.asarray(covariance + _RIDGE * np.eye(len(covariance)))
 
 
 def _require_feasible(yields: Floats, floors: Floats, ceilings: Floats, min_yield: float) -> None:

@@ -19,6 +19,7 @@ _STARTS = ((0.05, 0.2), (0.03, 0.9))
 _MAX_ITERATIONS = 300
 _LEAST_VARIANCE_SHARE = 1e-3
 _LEAST_INTERCEPT_SHARE = 1e-5
+_LOG_TWO_PI = float(np.log(2 * np.pi))
 
 
 @dataclass(frozen=True)
@@ -56,34 +57,27 @@ class Likelihood:
         These are e and v of Thomaidis et al., equations 6a and 6b, in the unit of `observed` and
         its square.
         """
-        coefficients, intercepts, alpha, beta = self.split(parameters)
-        shocks = self.observed - self.regressors @ coefficients
-        squares = shocks**2
-        drive = intercepts[self.seasons]
-        drive[0] += (alpha + beta) * squares.sum() / len(squares)
-        drive[1:] += alpha * squares[:-1]
-        return shocks, _accumulate(drive, beta)
+        shocks, variances, _, _ = self._run(parameters)
+        return shocks, variances
 
     def loss_and_gradient(self, parameters: Floats) -> tuple[float, Floats]:
         """Minus the log-likelihood per step, and its gradient by the filter run backward."""
-        _, intercepts, alpha, beta = self.split(parameters)
-        shocks, variances = self.filter(parameters)
-        squares, steps = shocks**2, len(shocks)
-        surprise = squares / variances
-        loss = 0.5 * (np.log(2 * np.pi * variances) + surprise).sum() / steps
+        shocks, variances, surprises, gradient = self._run(parameters)
+        loss = 0.5 * (_LOG_TWO_PI + (np.log(variances).sum() + surprises) / len(shocks))
+        return float(loss), gradient / len(shocks)
 
-        by_drive = _accumulate((0.5 * (1 - surprise) / variances)[::-1], beta)[::-1]
-        by_square = 0.5 / variances + (alpha + beta) * by_drive[0] / steps
-        by_square[:-1] += alpha * by_drive[1:]
-        by_first = by_drive[0] * squares.sum() / steps
-        gradient = np.concatenate(
-            [
-                -2 * (shocks * by_square) @ self.regressors,
-                np.bincount(self.seasons, by_drive, len(intercepts)),
-                [by_first + by_drive[1:] @ lagged[:-1] for lagged in (squares, variances)],
-            ]
+    def _run(self, parameters: Floats) -> tuple[Floats, Floats, float, Floats]:
+        """The shocks, their variances, the sum of e² / v, and the gradient of the summed loss."""
+        from analytics.hedging.garch_recursion import run_filter
+
+        count, steps = self.regressors.shape[1], len(self.observed)
+        shocks = self.observed - self.regressors @ parameters[:count]
+        variances, by_shock, gradient = np.empty(steps), np.empty(steps), np.zeros(len(parameters))
+        surprises = run_filter(
+            shocks, self.seasons, parameters[count:], variances, by_shock, gradient[count:]
         )
-        return float(loss), gradient / steps
+        gradient[:count] = -(by_shock @ self.regressors)
+        return shocks, variances, surprises, gradient
 
 
 def fit_garch(observed: Floats, regressors: Floats, seasons: Integers) -> GarchFit:
@@ -150,10 +144,3 @@ def _unit_scale(likelihood: Likelihood) -> tuple[Floats, Floats]:
 def _intercept_unit(season_count: int) -> float:
     """In variances. The loss curves by a half in a variance, and a season has its share of that."""
     return float(np.sqrt(2 * season_count))
-
-
-def _accumulate(drive: Floats, decay: float) -> Floats:
-    """`out[t] = drive[t] + decay * out[t - 1]`."""
-    from scipy.signal import lfilter
-
-    return np.asarray(lfilter([1.0], [1.0, -decay], drive))

@@ -103,9 +103,8 @@ def monthly_mixes(
     mixes = np.zeros((len(design), len(asset_ids)))
     try:
         floors, ceilings = _bounds(pool, settings)
-        for mix, month in zip(mixes, design, strict=True):
-            sample = month[:, columns].astype(float)
-            mix[columns] = min_variance_shares(sample, floors, ceilings, settings.min_yield)
+        samples = (month[:, columns].astype(float) for month in design)
+        mixes[:, columns] = min_variance_shares(samples, floors, ceilings, settings.min_yield)
     except NoAnswerError as reason:
         findings.note(MIN_VARIANCE, reason.code, f"There is no {MIN_VARIANCE}. {reason.message}")
         return None

@@ -12,7 +12,7 @@ REVENUE = np.array([[11.0, 32], [11, 28], [9, 32], [9, 28]])
 
 def shares(revenue=REVENUE, floors=0.0, ceilings=1.0, min_yield=0.0):
     ones = np.ones(revenue.shape[1])
-    return min_variance_shares(revenue, ones * floors, ones * ceilings, min_yield)
+    return min_variance_shares([revenue], ones * floors, ones * ceilings, min_yield)[0]
 
 
 @pytest.mark.parametrize(
