@@ -6,27 +6,23 @@ import polars as pl
 from analytics.core.arrays import HOUR, Floats
 from analytics.core.calendar import Periods
 from analytics.core.coverage import WHOLE_MONTH_COVERAGE
-from analytics.core.series import values_at
+from analytics.core.series import merged_times, series_edges, values_at
 
 
 def priced_months(output: pl.DataFrame, prices: pl.DataFrame, months: Periods) -> Floats:
     """Monthly means of output, of price and of their product, over the time that both cover."""
     if output.is_empty() or prices.is_empty():
         return np.full((3, len(months)), np.nan)
-    stamps = [
-        frame[name].to_numpy() for frame in (output, prices) for name in ("start_utc", "end_utc")
-    ]
-    # The stamps come in sorted runs, which a stable sort only has to merge.
-    edges = np.sort(np.concatenate([*stamps, months.edges]).view(np.int64), kind="stable")
-    edges = edges[np.diff(edges, prepend=edges[0] - 1) > 0].view("datetime64[us]")
-    edges = edges[(edges >= months.edges[0]) & (edges <= months.edges[-1])]
+    edges = merged_times(series_edges(output), series_edges(prices), months.edges)
+    bounds = edges.searchsorted(months.edges)
+    edges = edges[bounds[0] : bounds[-1] + 1]
     factor, price = (values_at(frame, edges[:-1]) for frame in (output, prices))
     both = ~np.isnan(factor + price)
-    month, hours = months.index_of(edges[:-1])[both], (np.diff(edges) / HOUR)[both]
-    covered = np.bincount(month, hours, len(months))
+    hours, firsts = np.diff(edges) / HOUR * both, bounds[:-1] - bounds[0]
+    covered = np.add.reduceat(hours, firsts)
     is_whole = covered >= WHOLE_MONTH_COVERAGE * (np.diff(months.edges) / HOUR)
     parts = (factor, price, factor * price)
-    sums = np.array([np.bincount(month, hours * part[both], len(months)) for part in parts])
+    sums = np.array([np.add.reduceat(np.where(both, hours * part, 0), firsts) for part in parts])
     return np.asarray(sums / np.where(is_whole, covered, np.nan))
 
 

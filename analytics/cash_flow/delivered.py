@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from analytics.core.calendar import Calendar
-from analytics.core.series import SeriesById, series_between, values_at
+from analytics.core.series import SeriesById, merged_times, series_between, series_edges, values_at
 from analytics.outlook.outputs import asset_output
 from analytics.power.settings import Plant
 
@@ -24,8 +24,7 @@ def delivered_output(
     record = factors if output.meter is None else output.meter
     days, shares = in_service(plant, dict(output.in_service))
     changes = np.array([calendar.midnight(min(max(day, _EARLIEST), as_of)) for day in days])
-    stamps = [record[key].to_numpy() for key in ("start_utc", "end_utc")]
-    edges = np.unique(np.concatenate([changes, [calendar.midnight(as_of)], *stamps]))
+    edges = merged_times(np.append(changes, calendar.midnight(as_of)), series_edges(record))
     starts = edges[:-1]
     share = np.array(shares)[changes.searchsorted(starts, "right") - 1]
     values = _values_at(record, starts)

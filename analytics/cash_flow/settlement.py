@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 
 from analytics.cash_flow.book import SPOT, Book, worth
 from analytics.cash_flow.delivery import Delivery
-from analytics.core.arrays import HOUR, Floats, Times
+from analytics.core.arrays import HOUR, Floats
 from analytics.core.calendar import Calendar
-from analytics.core.series import SeriesById, span, values_at
+from analytics.core.series import SeriesById, merged_times, series_edges, span, values_at
 
 
 def settle(book: Book, delivery: Delivery) -> dict[str, Floats]:
@@ -36,22 +37,22 @@ def past_deliveries(
         return
     months = calendar.periods("month", bounds[0], today)
     series = {**outputs, **prices}
-    stamps = [
-        frame[key].to_numpy() for frame in series.values() for key in ("start_utc", "end_utc")
-    ]
-    for number, month_start in enumerate(months.first_days):
-        edges = _edges(stamps, months.edges[number], min(months.edges[number + 1], today))
+    hours = [np.arange(start, min(end, today), HOUR) for start, end in pairwise(months.edges)]
+    edges = np.concatenate([*hours, [today]])
+    for frame in series.values():
+        edges = merged_times(edges, series_edges(frame))
+    edges = edges[(hours[0][0] <= edges) & (edges <= today)]
+    cuts = edges.searchsorted(np.minimum(months.edges, today))
+    rows = {
+        name: values_at(frame, edges[:-1]) if frame.height else np.full(len(edges) - 1, np.nan)
+        for name, frame in series.items()
+    }
+    for month_start, (first, end) in zip(months.first_days, pairwise(cuts), strict=True):
         values, gaps = {}, {}
-        for name, frame in series.items():
-            row = values_at(frame, edges[:-1]) if frame.height else np.full(len(edges) - 1, np.nan)
-            if np.isnan(row).any():
-                gaps[name] = np.isnan(row)
-            values[name] = np.nan_to_num(row)
+        for name, row in rows.items():
+            values[name] = row[first:end]
+            if (is_gap := np.isnan(values[name])).any():
+                values[name], gaps[name] = np.where(is_gap, 0.0, values[name]), is_gap
         output_pu = {name: values[name] for name in outputs}
         one_path = {name: values[name][None] for name in prices}
-        yield Delivery(month_start, edges, calendar, output_pu, one_path, gaps)
-
-
-def _edges(stamps: list[Times], start: np.datetime64, end: np.datetime64) -> Times:
-    inside = [times[times.searchsorted(start) : times.searchsorted(end)] for times in stamps]
-    return np.unique(np.concatenate([np.arange(start, end, HOUR), [end], *inside]))
+        yield Delivery(month_start, edges[first : end + 1], calendar, output_pu, one_path, gaps)

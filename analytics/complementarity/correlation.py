@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-import polars as pl
 import scipy
 
 from analytics.complementarity.settings import Method
@@ -28,9 +27,19 @@ def scores(values: Floats, method: Method) -> Floats:
     """Rows, or their ranks, at mean 0 and variance 1. No row may be constant."""
     if method == "spearman":
         rounded = np.round(values / np.abs(values).max(axis=1, keepdims=True), _DIGITS)
-        values = np.array([pl.Series(row).rank().to_numpy() for row in rounded])
+        values = np.array([_ranks(row) for row in rounded])
     centred = values - values.mean(axis=1, keepdims=True)
     return np.asarray(centred / centred.std(axis=1, keepdims=True))
+
+
+def _ranks(values: Floats) -> Floats:
+    """Ties share their mean rank. SciPy and Polars take twice as long, as they sort stably."""
+    order = np.argsort(values)
+    ordered = values[order]
+    bounds = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))
+    ranks = np.empty(len(values))
+    ranks[order] = np.repeat((bounds[:-1] + bounds[1:] + 1) / 2, np.diff(bounds))
+    return ranks
 
 
 def correlation_matrix(scored: Floats) -> Floats:

@@ -83,6 +83,8 @@ def _add_years(group_id: str, sample: Sample, tables: Tables) -> None:
 
 
 def correlate_with_demand(sources: Sources, means: Means, tables: Tables) -> None:
+    """Sources mostly share their periods, so demand is scored anew only where those change."""
+    used, demand = np.zeros(0, dtype=bool), {}
     for source_id, members in sources.items():
         try:
             sample = shared_sample(means, {source_id: members, DEMAND: {DEMAND: 1.0}})
@@ -90,7 +92,11 @@ def correlate_with_demand(sources: Sources, means: Means, tables: Tables) -> Non
             tables.findings.note(source_id, f"demand_{reason.code}", reason.message, "info")
             continue
         sample.note_short_record(ALL, tables.findings)
+        if not np.array_equal(sample.used, used):
+            used = sample.used
+            demand = {method: scores(sample.values[1:], method) for method in METHODS}
         for method in METHODS:
-            found = tables.correlate(sample, method)
+            scored = np.vstack([scores(sample.values[:1], method), demand[method]])
+            found = tables.bootstrap.correlate(scored, sample.block_of)
             row = source_id, means.timescale, method, sample.periods
             tables.add("demand_correlations", *row, *found.intervals(found.values)[0])

@@ -12,7 +12,7 @@ from analytics.core.calendar import Calendar, Period, Periods
 from analytics.core.coverage import WHOLE_YEAR_COVERAGE
 from analytics.core.findings import NoAnswerError
 from analytics.core.panel import Panel, align, step_edges
-from analytics.core.series import SeriesById, span
+from analytics.core.series import SeriesById, interval_hours, span
 from analytics.core.subjects import combine
 
 _MOST_DAYS = {"day": 1, "week": 7, "month": 31, "year": 366}
@@ -69,9 +69,9 @@ def period_means(
 
 def _no_longer_than(series: pl.DataFrame, timescale: Timescale) -> pl.DataFrame:
     """Nothing where most of its time is in longer steps: a year's odd last day is no sample."""
-    lengths = series["end_utc"].to_numpy() - series["start_utc"].to_numpy()
+    lengths = interval_hours(series)
     # The hour beyond the days is for a change of the clock.
-    fits = lengths <= (24 * _MOST_DAYS.get(timescale, 0) + 1) * HOUR
+    fits = lengths <= 24 * _MOST_DAYS.get(timescale, 0) + 1
     if fits.all():
         return series
     return series.filter(fits) if lengths[fits].sum() > lengths[~fits].sum() else series.clear()

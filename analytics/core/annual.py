@@ -10,6 +10,7 @@ import scipy
 from analytics.core.arrays import HOUR, Floats, Integers, Times
 from analytics.core.calendar import Calendar
 from analytics.core.coverage import WHOLE_YEAR_COVERAGE
+from analytics.core.series import merged_times
 
 ANNUAL_SCHEMA = pl.Schema({"weather_year": pl.Int64(), "energy_mwh": pl.Float64()})
 
@@ -49,9 +50,7 @@ def weather_years(
     periods = calendar.periods("month", whole.edges[0], whole.edges[-1])
     counts = np.array([day.month in chosen for day in periods.first_days])
 
-    # A stable sort merges the sorted runs, hundreds of times faster than np.unique.
-    cuts = np.sort(np.concatenate([starts, ends, periods.edges]), kind="stable")
-    cuts = cuts[np.append(True, cuts[1:] != cuts[:-1])]
+    cuts = merged_times(starts, ends, periods.edges)
     step = np.searchsorted(starts, cuts[:-1], side="right") - 1
     month = periods.index_of(cuts[:-1])
     kept = (step >= 0) & (ends[step] > cuts[:-1]) & counts[month]

@@ -14,6 +14,7 @@ Period = Literal["day", "week", "month", "quarter", "year"]
 
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 _DAYS_IN = {"day": 1, "week": 7}
+_EPOCH, _SECOND = np.datetime64(0, "us"), np.timedelta64(1, "s")
 
 
 @dataclass(frozen=True)
@@ -52,16 +53,15 @@ class Calendar:
     def periods(self, period: Period, start: np.datetime64, end: np.datetime64) -> Periods:
         """The whole periods that together cover `[start, end)`."""
         days = [self._first_day(period, self.local_date(start))]
-        edges = [self.midnight(days[0])]
-        while edges[-1] < end:
+        edges_s, end_s = [self._midnight_s(days[0])], (end - _EPOCH) / _SECOND
+        while edges_s[-1] < end_s:
             days.append(_next_first_day(period, days[-1]))
-            edges.append(self.midnight(days[-1]))
-        return Periods(np.array(edges, dtype="datetime64[us]"), days[:-1])
+            edges_s.append(self._midnight_s(days[-1]))
+        return Periods(_EPOCH + np.array(edges_s) * _SECOND, days[:-1])
 
     def midnight(self, day: date) -> np.datetime64:
         """The first instant of a local day, also where the clock skips or repeats 00:00."""
-        instant = datetime.combine(day, time(), self.zone).astimezone(UTC)
-        return np.datetime64(instant.replace(tzinfo=None), "us")
+        return np.datetime64(self._midnight_s(day) * 1_000_000, "us")
 
     def local_date(self, instant: np.datetime64) -> date:
         moment: datetime = instant.astype("datetime64[us]").item()
@@ -75,6 +75,10 @@ class Calendar:
             return utc + zone.utcoffset(None)
         local = utc.dt.replace_time_zone("UTC").dt.convert_time_zone(self.timezone)
         return local.dt.replace_time_zone(None)
+
+    def _midnight_s(self, day: date) -> int:
+        """In seconds since 1970, since a NumPy time is slow to make for each day of a record."""
+        return round(datetime.combine(day, time(), self.zone).timestamp())
 
     def _first_day(self, period: Period, day: date) -> date:
         if period in _DAYS_IN:

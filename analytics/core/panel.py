@@ -9,7 +9,7 @@ import polars as pl
 import scipy
 
 from analytics.core.arrays import HOUR, Booleans, Floats, Times
-from analytics.core.series import SERIES_SCHEMA, SeriesById, span, usual_step_minutes
+from analytics.core.series import SERIES_SCHEMA, SeriesById, same_times, span, usual_step_minutes
 
 
 @dataclass(frozen=True)
@@ -63,11 +63,11 @@ def aligned_rows(
     axis = None
     for frame in series.values():
         starts, ends, values = (frame[name].to_numpy() for name in SERIES_SCHEMA)
-        if _same(edges[:-1], starts) and _same(edges[1:], ends):
+        if same_times(edges[:-1], starts) and same_times(edges[1:], ends):
             yield values.astype(float, copy=False)
             continue
         # Series mostly share their stamps, and then their weights too.
-        if axis is None or not (_same(axis[0], starts) and _same(axis[1], ends)):
+        if axis is None or not (same_times(axis[0], starts) and same_times(axis[1], ends)):
             axis = starts, ends
             weights, covered = _averaging_weights(starts, ends, edges, min_coverage, hold)
         row = weights @ values
@@ -105,12 +105,6 @@ def step_edges(series: Iterable[pl.DataFrame], step_minutes: float) -> Times:
     start_us, end_us = (int(bound.astype(np.int64)) for bound in bounds)
     first_us = start_us - (start_us - phase_us) % step_us
     return np.arange(first_us, end_us + step_us, step_us).view("datetime64[us]")
-
-
-def _same(first: Times, second: Times) -> bool:
-    return first.dtype == second.dtype and np.array_equal(
-        first.view(np.int64), second.view(np.int64)
-    )
 
 
 def _averaging_weights(

@@ -11,13 +11,15 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from analytics.core.arrays import HOUR, MINUTE, Floats, Integers, Times
+from analytics.core.arrays import MINUTE, Floats, Integers, Times
 
 SeriesById = Mapping[str, pl.DataFrame]
 
 SERIES_SCHEMA = pl.Schema(
     {"start_utc": pl.Datetime("us"), "end_utc": pl.Datetime("us"), "value": pl.Float64()}
 )
+
+_TICKS_PER_HOUR = 3.6e9
 
 
 def series_between(edges: Times, values: ArrayLike) -> pl.DataFrame:
@@ -36,12 +38,12 @@ def regular_series(
 
 
 def interval_hours(series: pl.DataFrame) -> Floats:
-    return np.asarray((series["end_utc"].to_numpy() - series["start_utc"].to_numpy()) / HOUR)
+    return _length_ticks(series) / _TICKS_PER_HOUR
 
 
 def total_hours(series: pl.DataFrame) -> float:
     """The time for which a series has a value."""
-    return float((series["end_utc"] - series["start_utc"]).to_numpy().sum() / HOUR)
+    return float(_length_ticks(series).sum() / _TICKS_PER_HOUR)
 
 
 def within(
@@ -58,12 +60,36 @@ def within(
 
 def values_at(series: pl.DataFrame, instants: Times) -> Floats:
     """The value of the interval that holds each instant; NaN where a non-empty series has none."""
-    starts, ends, at = (
-        times.astype("datetime64[us]", copy=False).view(np.int64)
-        for times in (series["start_utc"].to_numpy(), series["end_utc"].to_numpy(), instants)
+    starts, ends = (series[name].to_numpy() for name in ("start_utc", "end_utc"))
+    values = series["value"].to_numpy()
+    if same_times(starts, instants):
+        return values.astype(float)
+    at = _ticks(instants)
+    row = np.searchsorted(_ticks(starts), at, side="right") - 1
+    return np.where((row >= 0) & (_ticks(ends)[row] > at), values[row], np.nan)
+
+
+def same_times(first: Times, second: Times) -> bool:
+    return first.dtype == second.dtype and np.array_equal(
+        first.view(np.int64), second.view(np.int64)
     )
-    row = np.searchsorted(starts, at, side="right") - 1
-    return np.where((row >= 0) & (ends[row] > at), series["value"].to_numpy()[row], np.nan)
+
+
+def merged_times(*runs: Times) -> Times:
+    """The distinct instants of some runs, in order."""
+    # A stable sort only has to merge runs that are sorted, many times faster than np.unique.
+    ticks = np.concatenate([_ticks(run) for run in runs])
+    ticks.sort(kind="stable")
+    is_new = np.ones(len(ticks), dtype=bool)
+    is_new[1:] = ticks[1:] != ticks[:-1]
+    return ticks[is_new].view("datetime64[us]")
+
+
+def series_edges(series: pl.DataFrame) -> Times:
+    """Every instant at which one of its intervals starts or ends, in order."""
+    starts, ends = (series[name].to_numpy() for name in ("start_utc", "end_utc"))
+    before_gaps = np.flatnonzero(_ticks(ends[:-1]) != _ticks(starts[1:]))
+    return np.insert(np.append(starts, ends[-1:]), before_gaps + 1, ends[before_gaps])
 
 
 def usual_step_minutes(series: pl.DataFrame) -> float:
@@ -92,8 +118,7 @@ def add_series(series: Sequence[pl.DataFrame]) -> pl.DataFrame:
         return series[0].select(SERIES_SCHEMA.names())
     if any(frame.is_empty() for frame in series):
         return pl.DataFrame(schema=SERIES_SCHEMA)
-    stamps = [frame[name] for frame in series for name in ("start_utc", "end_utc")]
-    edges = pl.concat(stamps).unique().sort().to_numpy()
+    edges = merged_times(*map(series_edges, series))
     total = np.zeros(len(edges) - 1)
     for frame in series:
         total += values_at(frame, edges[:-1])
@@ -107,9 +132,9 @@ def mean_value(series: pl.DataFrame) -> float:
 
 
 def _length_ticks(series: pl.DataFrame) -> Integers:
+    return _ticks(series["end_utc"].to_numpy()) - _ticks(series["start_utc"].to_numpy())
+
+
+def _ticks(times: Times) -> Integers:
     """In microseconds. NumPy's arithmetic on times is several times slower than on integers."""
-    start, end = (
-        series[name].to_numpy().astype("datetime64[us]", copy=False).view(np.int64)
-        for name in ("start_utc", "end_utc")
-    )
-    return end - start
+    return times.astype("datetime64[us]", copy=False).view(np.int64)

@@ -21,12 +21,15 @@ class RunningTotal:
     def of(cls, series: pl.DataFrame) -> "RunningTotal":
         """The series must not be empty."""
         starts, ends = (_hours(series[name].to_numpy()) for name in ("start_utc", "end_utc"))
-        stamps = np.column_stack([starts, ends]).ravel()
-        hours, energy = np.zeros((2, len(stamps)))
-        hours[1::2] = ends - starts
-        energy[1::2] = hours[1::2] * series["value"].to_numpy()
-        is_new = np.diff(stamps, prepend=-np.inf) > 0
-        return cls(stamps[is_new], energy.cumsum()[is_new], hours.cumsum()[is_new])
+        lengths = ends - starts
+        energy, hours = np.cumsum(lengths * series["value"].to_numpy()), np.cumsum(lengths)
+        # Each run of intervals adds the stamp at which it starts, with the totals up to then.
+        firsts = np.flatnonzero(np.append(True, starts[1:] > ends[:-1]))
+        energy, hours = (
+            np.insert(total, firsts, np.append(0, total[firsts[1:] - 1]))
+            for total in (energy, hours)
+        )
+        return cls(np.insert(ends, firsts, starts[firsts]), energy, hours)
 
     @property
     def end(self) -> np.datetime64:

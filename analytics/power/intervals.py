@@ -5,13 +5,13 @@ import polars as pl
 
 from analytics.core.arrays import Floats
 from analytics.core.panel import align
-from analytics.core.series import SeriesById
+from analytics.core.series import SeriesById, series_edges
 
 
 def means_over(intervals: pl.DataFrame, series: SeriesById, min_coverage: float) -> Floats:
     """Series × intervals of means; NaN where a series covers too little of an interval."""
-    starts, ends = intervals["start_utc"].to_numpy(), intervals["end_utc"].to_numpy()
-    edges = np.concatenate([starts, ends[:-1][ends[:-1] != starts[1:]], ends[-1:]])
-    edges.sort(kind="stable")
+    edges = series_edges(intervals)
     values = align(series, edges, min_coverage=min_coverage).values
-    return values[:, np.searchsorted(edges, starts)]
+    if values.shape[1] == intervals.height:
+        return values
+    return values[:, np.searchsorted(edges, intervals["start_utc"].to_numpy())]

@@ -38,6 +38,11 @@ class Sun:
     is_night: Booleans
     """Whether the sun is down for the whole part."""
 
+    @property
+    def extraterrestrial_w_per_m2(self) -> Floats:
+        by_day = irradiance.get_extra_radiation(np.arange(1, 367))
+        return np.asarray(by_day[self.day_of_year - 1])
+
 
 def place_sun(series: pl.DataFrame, latitude: float, longitude: float) -> Sun:
     hours = interval_hours(series)
@@ -150,7 +155,7 @@ def _on_panels(plant: Plant, weather: pl.DataFrame, sun: Sun) -> tuple[Floats, F
         dni=beam,
         ghi=total,
         dhi=diffuse,
-        dni_extra=irradiance.get_extra_radiation(sun.day_of_year),
+        dni_extra=sun.extraterrestrial_w_per_m2,
         albedo=plant.albedo,
         model="haydavies",
     )
@@ -179,7 +184,7 @@ def _sky(weather: pl.DataFrame, sun: Sun) -> tuple[Floats, Floats, Floats]:
         diffuse = None
     else:
         beam = irradiance.erbs(total, sun.zenith_degrees, sun.day_of_year)["dni"]
-    beam = np.clip(beam, 0, irradiance.get_extra_radiation(sun.day_of_year))
+    beam = np.clip(beam, 0, sun.extraterrestrial_w_per_m2)
     return total, beam, np.maximum(total - beam * height, 0) if diffuse is None else diffuse
 
 

@@ -1,6 +1,7 @@
 """Wind speed to capacity factor."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
@@ -56,7 +57,7 @@ def power_curve(plant: Plant) -> tuple[Floats, Floats, float]:
     shown = speeds[-1] if speeds[-1] >= _LOWEST_CUT_OUT_M_PER_S else _USUAL_CUT_OUT_M_PER_S
     cut_out = plant.cut_out_m_per_s or float(shown)
     if plant.farm_smoothing:
-        return *_smoothed(speeds, output, cut_out), np.inf
+        return *_smoothed(tuple(speeds), tuple(output), cut_out), np.inf
     return speeds, output, cut_out
 
 
@@ -109,8 +110,14 @@ def _density(plant: Plant, weather: pl.DataFrame) -> Floats:
     return air_density_kg_per_m3(temperature_c, elevation_m, plant.hub_height_m or 0)
 
 
-def _smoothed(speeds: Floats, output: Floats, cut_out: float) -> tuple[Floats, Floats]:
-    """The mean output where speeds spread normally across the turbines of one farm."""
+@lru_cache(maxsize=64)
+def _smoothed(
+    speeds: tuple[float, ...], output: tuple[float, ...], cut_out: float
+) -> tuple[Floats, Floats]:
+    """The mean output where speeds spread normally across the turbines of one farm.
+
+    It is cached, since many farms have the same turbine.
+    """
     means, local = np.arange(0, 100, 0.1), np.arange(-4.975, 200, 0.05)
     single = np.minimum(np.interp(local, speeds, output, left=0), 1) * (local <= cut_out)
     deviations = _FARM_SPREAD * np.maximum(means[:, None], 1)
