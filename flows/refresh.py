@@ -83,7 +83,7 @@ def _attempt(
         run = start_run(store, study, force, only, progress)
         run.warnings.extend(mended)
         ingest = _load(run, executor, amendment)
-        tasks = analyses(run, ingest.unread, bool(ingest.stale))
+        tasks = analyses(run, ingest.unread, bool(ingest.stale), executor.snapshot)
         for name, after in _graph(ingest, tasks).items():
             executor.declare(name, after)
         _analyse(run, tasks, executor, slots)

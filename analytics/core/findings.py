@@ -82,6 +82,13 @@ class Findings:
         if its_id in other._coverage:
             self._coverage[subject_id] = (subject_id, *other._coverage[its_id][1:])
 
+    def take_notes_and_coverage(self, other: "Findings") -> None:
+        """Add those of another part of the same analysis."""
+        for (subject_id, code), (severity, messages) in other._notes.items():
+            for message in messages:
+                self.note(subject_id, code, message, severity)
+        self._coverage |= other._coverage
+
     @property
     def notes(self) -> pl.DataFrame:
         rows = [

@@ -28,16 +28,19 @@ def analyse_energy_yield(
     settings: EnergyYieldSettings,
     calendar: Calendar,
     seed: int,
+    edges: Times | None = None,
 ) -> Findings:
     """`energy_yield`, `yield_years`, `yield_statistics`, `droughts` and `drought_summary`.
 
     A subject without an answer gets a note. Raises `NoAnswerError` where no asset has data.
-    Nothing is drawn at random, so `seed` has no effect.
+    Nothing is drawn at random, so `seed` has no effect. Where these are only some of a study's
+    assets, `edges` gives the hours of them all, so that the answers stay the same.
     """
     series = {asset_id: frame for asset_id, frame in capacity_factors.items() if frame.height}
-    if not series:
+    edges = step_edges(series.values(), 60) if edges is None else edges
+    if not len(edges):
         raise NoAnswerError("no_data", "No asset has any data. Load their series.")
-    run, complete = _Run(series, step_edges(series.values(), 60), settings, calendar), []
+    run, complete = _Run(series, edges, settings, calendar), []
     findings = run.findings
     for members in subjects.partition_by("subject_id"):
         if empty := ", ".join(

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from analytics.core.findings import ALL, Findings, NoAnswerError
 from flows.engine.run import Outcome
+from flows.engine.snapshot import Snapshot
 from flows.steps.contract import Inputs, Step
 from flows.study.loading import Study
 
@@ -21,6 +22,8 @@ _USUAL_THREADS = 2
 class Executor:
     _cold: ExitStack | None = None
     """Until the first computation, what will hold the limit on BLAS until the work ends."""
+    snapshot: Snapshot | None = None
+    """While it is at work, where its steps read their series, if not from this process."""
 
     @contextmanager
     def at_work(self, study: Study) -> Iterator[int]:

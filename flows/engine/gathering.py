@@ -7,11 +7,10 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import polars as pl
 import sqlalchemy as sa
 
-from analytics.core.series import within
+from analytics.core.series import SeriesById
 from analytics.core.subjects import CHEAPEST, SUBJECTS_SCHEMA, built_subjects
 from analytics.core.whole_months import before
 from analytics.portfolios.given import GIVEN, given_subjects
@@ -22,6 +21,7 @@ from flows.engine.executor import threads_of
 from flows.engine.input_versions import Input, InputVersions, content
 from flows.engine.reach import Reach, long_run_reach
 from flows.engine.run import Run, code_checksum
+from flows.engine.snapshot import Snapshot, recorded_part
 from flows.scenarios.cheapest import cheapest_subject
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Inputs, Needs, Step
@@ -57,6 +57,8 @@ class Gatherer:
 
     Until then it holds, by name, the stored series that they will be cut from.
     """
+    snapshot: Snapshot | None = None
+    """Where a cluster's workers read the series. With one, none is held here."""
     list_notes: list[tuple[str, str]] = field(default_factory=list)
     """The severity and the text of each remark on the unit lists, once they have been read."""
     left_behind: set[str] = field(default_factory=set)
@@ -73,8 +75,7 @@ class Gatherer:
 
     def inputs(self, needs: Needs[Any], reach: Reach) -> Inputs[Any]:
         scenario = self.scenario
-        series = self._series(list(dict.fromkeys(needs.series)))
-        factors = self._capacity_factors(needs.capacity_factors)
+        series, factors = self._series_and_factors(needs, reach)
         units, units_fault = self._units(needs)
         return Inputs(
             settings=needs.settings,
@@ -82,10 +83,8 @@ class Gatherer:
             seed=scenario.seed,
             assets=scenario.assets if needs.reads_assets else scenario.assets.clear(),
             subjects=self.subjects(needs),
-            series={name: before(rows, reach.series.get(name)) for name, rows in series.items()},
-            capacity_factors={
-                name: before(rows, reach.assets.get(name)) for name, rows in factors.items()
-            },
+            series=series,
+            capacity_factors=factors,
             thermal_units=units,
             units_fault=units_fault,
             results=self._results(needs, reach),
@@ -234,6 +233,21 @@ class Gatherer:
                 raise
             return None, str(error)
 
+    def _series_and_factors(self, needs: Needs[Any], reach: Reach) -> tuple[SeriesById, SeriesById]:
+        store, series_ids = self.run.store, list(dict.fromkeys(needs.series))
+        if self.snapshot:
+            known = self._records()
+            records = {asset_id: known.get(asset_id) for asset_id in needs.capacity_factors}
+            return (
+                self.snapshot.series(store, series_ids, reach.series),
+                self.snapshot.capacity_factors(store, self.scenario.name, records, reach.assets),
+            )
+        series, factors = self._series(series_ids), self._capacity_factors(needs.capacity_factors)
+        return (
+            {name: before(rows, reach.series.get(name)) for name, rows in series.items()},
+            {name: before(rows, reach.assets.get(name)) for name, rows in factors.items()},
+        )
+
     def _series(self, series_ids: Sequence[str]) -> _Frames:
         series = read_series(self.run.store, series_ids)
         given = {asset.capacity_factor for asset in self.scenario.asset_settings.values()}
@@ -291,7 +305,7 @@ class Gatherer:
         versions = self._record_versions(asset_ids)
         for asset_id, record in self._records().items():
             if asset_id in versions and (series := self.held.get(record["series_id"])) is not None:
-                self.held.setdefault(versions[asset_id], _recorded_part(series, record))
+                self.held.setdefault(versions[asset_id], recorded_part(series, record))
         for version in self.held.keys() - set(versions.values()):
             del self.held[version]
         unread = [asset_id for asset_id in versions if versions[asset_id] not in self.held]
@@ -314,10 +328,3 @@ def _proposers(needs: Needs[Any]) -> set[str]:
     if needs.proposed_portfolios:
         return {_PORTFOLIOS, _EXPANSION}
     return {_EXPANSION} if needs.cheapest_portfolio else set()
-
-
-def _recorded_part(series: pl.DataFrame, record: Row) -> pl.DataFrame:
-    """What `inputs.capacity_factors` shows of a stored series, without reading that again."""
-    rows = within(series, np.datetime64(record["start_utc"]), np.datetime64(record["end_utc"]))
-    is_in_range = rows["value"].is_between(0, 1).all()
-    return rows if is_in_range else rows.with_columns(pl.col("value").clip(0, 1))

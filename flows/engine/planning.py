@@ -15,6 +15,7 @@ from flows.engine.journal import record_scenario
 from flows.engine.level_kinds import mean_levels
 from flows.engine.run import Run, raise_if_fatal
 from flows.engine.runner import Runner
+from flows.engine.snapshot import Snapshot
 from flows.errors import StudyError
 from flows.messages.wording import suggestion
 from flows.scenarios.scenario import Scenario
@@ -41,7 +42,9 @@ def check_only(study: Study, only: Sequence[str]) -> None:
             )
 
 
-def analyses(run: Run, unread: Mapping[str, str], is_stale: bool) -> list[Task]:
+def analyses(
+    run: Run, unread: Mapping[str, str], is_stale: bool, snapshot: Snapshot | None = None
+) -> list[Task]:
     """Every scenario's analyses in order, once the sources have given their series.
 
     `unread` holds the series that have never loaded, and `is_stale` says whether any source failed.
@@ -56,7 +59,7 @@ def analyses(run: Run, unread: Mapping[str, str], is_stale: bool) -> list[Task]:
     held: dict[str, pl.DataFrame] = {}
     tasks = []
     for scenario, problems in resolved:
-        gatherer = Gatherer(run, scenario, held)
+        gatherer = Gatherer(run, scenario, held, snapshot)
         if not problems:
             record_scenario(gatherer)
         tasks += _tasks_of(Runner(gatherer, "\n".join(problems) or None))

@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from analytics.core.findings import ALL, Findings
+from flows.engine.batches import FiledFindings
 from flows.engine.causes import traced_notes
 from flows.engine.dropping import note_dropped
 from flows.engine.freshness import inherited_freshness, set_state
@@ -176,6 +177,9 @@ class Runner:
         frames = findings.tables | {"notes": said, "coverage": findings.coverage}
         refused = said.filter(severity="error")["subject_id"].to_list()
         stored = self.stored(step)
+        if isinstance(findings, FiledFindings):
+            for name, files in findings.files.items():
+                stored.add_content(name, files, self.run.run_id)
         stored.replace(frames, self.run.run_id, refused)
         tables = stored.frames() if findings.tables else {}
         if any(frame.height for frame in tables.values()):
@@ -259,6 +263,8 @@ def _weights_checksums(subjects: pl.DataFrame) -> dict[str, str]:
 
 def _summary(findings: Findings, said: pl.DataFrame) -> str:
     rows = sum(frame.height for frame in findings.tables.values())
+    if isinstance(findings, FiledFindings):
+        rows += sum(filed.height for files in findings.files.values() for filed in files.values())
     if rows == 0 and said.height:
         return f"no answer: {said['message'][0]}"
     return f"{rows:,} rows"

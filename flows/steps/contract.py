@@ -77,6 +77,17 @@ class Inputs(Generic[SettingsT]):
     """How many it may use. The answer must not depend on it, as it is in no fingerprint."""
 
 
+@dataclass(frozen=True)
+class Batch(Generic[SettingsT]):
+    """A share of a step's work. It gets the step's inputs, with these in their place."""
+
+    run: Callable[[Inputs[SettingsT]], Findings]
+    settings: SettingsT
+    subjects: pl.DataFrame
+    series: Sequence[str] = ()
+    capacity_factors: Sequence[str] = ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Step(Generic[SettingsT]):
     name: str
@@ -111,6 +122,12 @@ class Step(Generic[SettingsT]):
     """Whether a study wants it, where that is not simply whether it asks for it by name."""
     joins: bool = False
     """Whether it only joins stored results. It then follows them, even under --only."""
+    batches: Callable[[Inputs[SettingsT], int], list[Batch[SettingsT]]] | None = None
+    """Its work in shares of about that many assets, for a cluster's workers to take side by side.
+    Together they must find exactly what `run` does, whatever their size.
+
+    A plug-in does not go to a cluster, and always runs whole.
+    """
 
     def is_wanted(self, scenario: Scenario) -> bool:
         """A step that is not wanted does not run, and what it has stored is removed."""

@@ -1,14 +1,19 @@
 """The `energy_yield` step: P50 to P99 and the droughts of every subject."""
 
+from functools import partial
+
 import polars as pl
 
+from analytics.core.arrays import Times
 from analytics.core.findings import Findings
+from analytics.core.panel import step_edges
 from analytics.core.subjects import AS_BUILT
 from analytics.core.uncertainty import ENDS
 from analytics.energy_yield import EnergyYieldSettings, analyse_energy_yield
 from flows.messages.wording import some_of
 from flows.scenarios.scenario import Scenario
-from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
+from flows.steps.batching import asset_batches, portfolios_among
+from flows.steps.contract import Batch, Frames, Inputs, Needs, Step, UnsupportedError
 from flows.steps.record_doubts import CEILING_MOVES, moving_assets
 from warehouse.tables.energy_yield import TABLES
 from warehouse.tables.power import asset_records, extensions
@@ -30,9 +35,20 @@ def _needs(scenario: Scenario) -> Needs[EnergyYieldSettings]:
     )
 
 
-def _run(inputs: Inputs[EnergyYieldSettings]) -> Findings:
+def _batches(inputs: Inputs[EnergyYieldSettings], size: int) -> list[Batch[EnergyYieldSettings]]:
+    run = partial(_run, edges=step_edges(inputs.capacity_factors.values(), 60))
+    batches = asset_batches(run, inputs.settings, inputs.subjects, size)
+    if (portfolios := portfolios_among(inputs.subjects)).is_empty():
+        return batches
+    # Their outputs are a product of matrices, whose last digits depend on its every row.
+    asset_ids = list(inputs.capacity_factors)
+    return [Batch(run, inputs.settings, portfolios, capacity_factors=asset_ids), *batches]
+
+
+def _run(inputs: Inputs[EnergyYieldSettings], edges: Times | None = None) -> Findings:
+    factors = inputs.capacity_factors
     findings = analyse_energy_yield(
-        inputs.subjects, inputs.capacity_factors, inputs.settings, inputs.calendar, inputs.seed
+        inputs.subjects, factors, inputs.settings, inputs.calendar, inputs.seed, edges
     )
     for subject_id, members in _holders(inputs.subjects, moving_assets(inputs)):
         message = (
@@ -118,6 +134,7 @@ STEP = Step(
     tables=TABLES,
     needs=_needs,
     run=_run,
+    batches=_batches,
     headlines=_headlines,
     wanted=lambda scenario: scenario.asks_for(_NAME) or scenario.judges_assets,
 )

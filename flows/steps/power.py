@@ -1,5 +1,8 @@
 """The `power` step: each asset's capacity factors, from its weather, its meter or as given."""
 
+from collections.abc import Collection
+from functools import partial
+
 import numpy as np
 import polars as pl
 
@@ -11,7 +14,7 @@ from analytics.core.subjects import built_hydro_assets
 from analytics.power.analysis import convert_assets
 from analytics.power.settings import Plant
 from flows.scenarios.scenario import Scenario
-from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
+from flows.steps.contract import Batch, Frames, Inputs, Needs, Step, UnsupportedError
 from flows.steps.system_series import hydro_of, series_behind
 from warehouse.tables import power
 from warehouse.tables.power import TABLES
@@ -29,9 +32,13 @@ def _needs(scenario: Scenario) -> Needs[PowerRequest]:
     assets = {name: _unsized(asset) for name, asset in scenario.asset_settings.items()}
     if not assets:
         raise UnsupportedError("There are no assets. Add some under `assets`.")
-    names = (name for asset in assets.values() for name in asset.series_read(assets))
     request = PowerRequest(assets=assets, beside_system_hydro=_beside_system_hydro(scenario))
-    return Needs(request, series=list(dict.fromkeys(names)))
+    return Needs(request, series=_series_read(assets))
+
+
+def _series_read(assets: dict[str, Plant]) -> list[str]:
+    names = (name for asset in assets.values() for name in asset.series_read(assets))
+    return list(dict.fromkeys(names))
 
 
 def _beside_system_hydro(scenario: Scenario) -> dict[str, list[str]]:
@@ -59,8 +66,36 @@ def _unsized(plant: Plant) -> Plant:
     return plant if is_needed else plant.model_copy(update={"capacity_mw": 0})
 
 
-def _run(inputs: Inputs[PowerRequest]) -> Findings:
+def _batches(inputs: Inputs[PowerRequest], size: int) -> list[Batch[PowerRequest]]:
+    asset_ids = list(inputs.settings.assets)
+    starts = range(0, len(asset_ids), size)
+    return [_batch(inputs, asset_ids[first : first + size]) for first in starts]
+
+
+def _batch(inputs: Inputs[PowerRequest], asset_ids: list[str]) -> Batch[PowerRequest]:
+    """An asset of another batch that extends one of these lends its own record, unextended."""
+    plants, beside = inputs.settings.assets, inputs.settings.beside_system_hydro
+    own = {name: plants[name] for name in asset_ids}
+    lenders = {
+        name: plants[name].model_copy(update={"extend_from": None})
+        for plant in own.values()
+        if (name := plant.extend_from) and name in plants and name not in own
+    }
+    update = {
+        "assets": own | lenders,
+        "beside_system_hydro": {name: beside[name] for name in own if name in beside},
+    }
+    request = inputs.settings.model_copy(update=update)
+    run = partial(_run, lenders=list(lenders))
+    return Batch(run, request, inputs.subjects, _series_read(request.assets))
+
+
+def _run(inputs: Inputs[PowerRequest], lenders: Collection[str] = ()) -> Findings:
     findings = convert_assets(inputs.settings.assets, inputs.series, inputs.calendar)
+    if lenders:
+        is_own = ~pl.col("asset_id").cast(pl.String).is_in(lenders)
+        kept = {name: rows.filter(is_own) for name, rows in findings.tables.items()}
+        findings.tables = {name: rows for name, rows in kept.items() if rows.height}
     for asset_id, shared in inputs.settings.beside_system_hydro.items():
         _note_double_counting(asset_id, shared, findings)
     model_ids, models = {}, {}
@@ -114,6 +149,7 @@ STEP = Step(
     tables=TABLES,
     needs=_needs,
     run=_run,
+    batches=_batches,
     headlines=_headlines,
     reads_to="today",
     prepares=True,

@@ -13,7 +13,8 @@ from analytics.ramps import RampSettings, analyse_ramps
 from analytics.ramps.warnings import POOR_FIT_P_VALUE
 from flows.scenarios.scenario import Scenario
 from flows.scenarios.system import Demand
-from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
+from flows.steps.batching import asset_batches, portfolios_among
+from flows.steps.contract import Batch, Frames, Inputs, Needs, Step, UnsupportedError
 from flows.steps.record_doubts import note_moving_ceiling, with_moving_ceiling
 from flows.steps.system_series import demand_of, demand_series, series_behind
 from warehouse.tables.power import asset_records
@@ -42,6 +43,17 @@ def _needs(scenario: Scenario) -> Needs[RampRequest]:
         proposed_portfolios=True,
         results=[asset_records] if scenario.asset_ids else [],
     )
+
+
+def _batches(inputs: Inputs[RampRequest], size: int) -> list[Batch[RampRequest]]:
+    """Net load goes with the portfolios, which come first as they take longest."""
+    portfolios = portfolios_among(inputs.subjects)
+    members = portfolios["asset_id"].unique(maintain_order=True).to_list()
+    without_demand = inputs.settings.model_copy(update={"demand": {}})
+    return [
+        Batch(_run, inputs.settings, portfolios, list(inputs.series), members),
+        *asset_batches(_run, without_demand, inputs.subjects, size),
+    ]
 
 
 def _run(inputs: Inputs[RampRequest]) -> Findings:
@@ -153,6 +165,7 @@ STEP = Step(
     tables=TABLES,
     needs=_needs,
     run=_run,
+    batches=_batches,
     headlines=_headlines,
     unscored=_unscored,
 )

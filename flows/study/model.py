@@ -133,6 +133,11 @@ class StudyFile(Settings):
     Dask cluster, as many analyses as it has threads."""
     dask_scheduler: Annotated[str, AfterValidator(_is_expandable)] | None = None
     """The address of a Dask scheduler whose workers compute, such as tcp://head-node:8786."""
+    dask_folder: Annotated[str, AfterValidator(_is_expandable)] | None = None
+    """A folder that this machine and every Dask worker share under one path. The workers then read
+    the series from it. Default: each task carries its series."""
+    dask_batch_size: Annotated[int, Field(ge=1)] = 50
+    """With `dask_folder`, how many assets go into one task of power, ramps or yield."""
 
     def named_sources(self) -> dict[str, Source]:
         """A source is known by its first series, and by a number where several share that."""

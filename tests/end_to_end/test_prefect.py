@@ -167,14 +167,21 @@ def test_dask_workers_give_the_local_tables_though_one_is_killed(server, light_s
         with running(*command, environment=server.environment, log=log) as refresh:
             wait_for(cluster.busy_worker, refresh, every_seconds=0.05).kill()
             assert refresh.wait(PATIENCE_SECONDS) == 0, log.read_text()
-        tasks = cluster.tasks_done()
+        assert cluster.tasks_done() == 11
+        assert stored_numbers(folder) == stored_numbers(light_study)
+
+        (shared := tmp_path / "shared").mkdir()
+        add_to_study(folder, "\ndask_folder: ../shared\ndask_batch_size: 1")
+        code, output = finished(*command, "--force", environment=server.environment, log=log)
+        assert code == 0, output
     assert stored_numbers(folder) == stored_numbers(light_study)
-    computed = (
-        "SELECT count(*) FROM audit.steps WHERE status = 'computed' AND step NOT LIKE 'load %'"
-    )
-    assert query(folder, computed) == [(11,)]
-    assert tasks == 11
-    [graph] = recorded_graphs(server.api, *server.api.runs_of(folder))
+    assert not any(shared.iterdir())
+    computed = """SELECT count(*) FROM audit.steps
+        WHERE status = 'computed' AND step NOT LIKE 'load %' GROUP BY run_id"""
+    assert query(folder, computed) == [(11,), (11,)]
+    [graph], [batched] = (recorded_graphs(server.api, run) for run in server.api.runs_of(folder))
+    assert batched["power (batch 2 of 2)"] == {"power"}
+    assert batched["ramps"] >= {"power (batch 1 of 2)", "power (batch 2 of 2)"}
     check_the_light_studys_graph(graph)
     assert graph["scorecard in more_east"] & {"ramps", "ramps in more_east"} == {
         "ramps in more_east"

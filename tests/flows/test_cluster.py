@@ -5,7 +5,7 @@ from distributed import LocalCluster
 from prefect import task
 
 from flows.errors import StudyError
-from flows.orchestration.cluster import cluster_at
+from flows.orchestration.cluster import check_own_access, cluster_at
 from tests.support.prefect import free_port
 from warehouse.errors import WarehouseError
 
@@ -43,10 +43,20 @@ def test_an_absent_scheduler_is_named(lose_patience):
         pass
 
 
+def test_a_worker_that_cannot_see_the_folder_is_named_with_the_cure(local, tmp_path):
+    unseen, cure = tmp_path / "unmounted" / "own", r"in .*unmounted\. Mount that at the same path"
+    with cluster_at(local.scheduler_address) as cluster:
+        cluster.check_sharing(tmp_path)
+        with pytest.raises(WarehouseError, match=f"at {local.workers[0].address} cannot .*{cure}"):
+            cluster.check_sharing(unseen)
+    with pytest.raises(StudyError, match=cure):
+        check_own_access(unseen)
+
+
 def test_losing_the_last_worker_fails_each_step_and_does_not_hang(local, lose_patience):
     with cluster_at(local.scheduler_address) as cluster:
         local.sync(local.workers[0].close)
         lose_patience()
         for _ in range(2):
             with pytest.raises(StudyError, match="lost all its workers"):
-                cluster.run(never_run, {})
+                cluster.run([(never_run, {})])

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 import sqlalchemy as sa
@@ -9,6 +11,13 @@ import sqlalchemy as sa
 from warehouse.store.session import Row, Store
 from warehouse.tables import audit, notes
 from warehouse.tables.declare import history_of, key_names
+
+
+class FiledRows(NamedTuple):
+    """Rows of a table that wait in a Parquet file."""
+
+    file: Path
+    height: int
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,16 @@ class StoredResult:
                 _check(table, frame, set(filled))
                 self.store.insert(table, frame, **filled)
         self._drop_unused_content()
+
+    def add_content(self, table_name: str, files: Mapping[int, FiledRows], run_id: int) -> None:
+        """Before `replace`, fill a table whose rows are named by their values, a file at a time."""
+        [table] = [table for table in self.own_tables if table.name == table_name]
+        seen = set(self._distinct(table, key_names(table)[0]))
+        for content_id, rows in files.items():
+            if content_id not in seen:
+                frame = pl.read_parquet(rows.file, glob=False)
+                _check(table, frame, {"run_id"})
+                self.store.insert(table, frame, run_id=run_id)
 
     def borrow(self, scenario: str, run_id: int) -> None:
         """Replace all its rows with those that the analysis has in another scenario."""
