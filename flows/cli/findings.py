@@ -5,7 +5,7 @@ from pathlib import Path
 
 from flows.diff.runs import find_run, past_runs
 from flows.engine.answers import sentences_of, stale_in
-from flows.engine.summary import stored_summary
+from flows.engine.summary import against_base, stored_summary
 from flows.errors import StudyError
 from flows.messages.terminal import console, print_in_full
 from warehouse.database.connections import published_path
@@ -26,7 +26,8 @@ def print_findings(study_dir: Path, scenario: str) -> None:
                 f"The published file has no scenario {scenario!r}. It has: "
                 f"{', '.join([BASE, *others])}."
             )
-        summary = stored_summary(store, run.run_id, published_path(study_dir), others, in_full=True)
+        moved = against_base(store, others)
+        summary = stored_summary(store, run.run_id, published_path(study_dir), moved, in_full=True)
         if scenario != BASE:
             stale = stale_in(store, scenario)
             headlines = {

@@ -34,7 +34,7 @@ _NO_SCORE = "No portfolio has "
 
 def summarise(run: Run, published: Path, report: Path | None) -> Summary:
     store, study = run.store, run.study
-    scenarios = [variant.scenario_name for variant in study.variants]
+    scenarios = against_base(store, [variant.scenario_name for variant in study.variants])
     stored = stored_summary(store, run.run_id, published, scenarios)
     urgent = list(run.warnings)
     if published != published_path(study.folder):
@@ -66,9 +66,12 @@ def summarise(run: Run, published: Path, report: Path | None) -> Summary:
 
 
 def stored_summary(
-    store: Store, run_id: int, published: Path, scenarios: list[str], *, in_full: bool = False
+    store: Store, run_id: int, published: Path, scenarios: dict[str, str], *, in_full: bool = False
 ) -> Summary:
-    """What the store itself tells of its last run. `in_full` lists like warnings one by one."""
+    """What the store itself tells of its last run. `in_full` lists like warnings one by one.
+
+    `scenarios` comes from `against_base`.
+    """
     unchecked = _limits_without_outlook(store, run_id)
     standing = (every_warning if in_full else current_warnings)(store.connection)
     [run] = store.rows(audit.runs, run_id=run_id)
@@ -82,8 +85,13 @@ def stored_summary(
         changes=[row["sentence"] for row in store.rows(audit.changes, run_id=run_id)],
         limits_crossed=_notes(store, *notes.CROSSED_LIMITS),
         limits_unchecked=_notes(store, notes.UNCHECKED_LIMIT) + unchecked,
-        stale=_stale(store, scenarios),
+        stale=_stale(store, list(scenarios)),
     )
+
+
+def against_base(store: Store, scenarios: list[str]) -> dict[str, str]:
+    """How each scenario's headline numbers differ from those of base."""
+    return {name: _moved_from_base(store, name) for name in scenarios}
 
 
 def _left_behind(store: Store, run_id: int) -> list[str]:
@@ -131,18 +139,18 @@ def _headlines(store: Store) -> dict[str, list[str]]:
     }
 
 
-def _answers(store: Store, scenarios: list[str], listed: list[str] | None) -> list[Answer]:
+def _answers(store: Store, scenarios: dict[str, str], listed: list[str] | None) -> list[Answer]:
     answers = [one for one in answers_of(store, BASE, listed) if not one.text.startswith(_NO_SCORE)]
-    for name in scenarios:
-        answers += scenario_answers(store, name, _against_base(store, name).replace("\n", " "))
+    for name, moved in scenarios.items():
+        answers += scenario_answers(store, name, moved.replace("\n", " "))
     return sorted(answers, key=lambda answer: not answer.is_decision)
 
 
-def _scenarios(store: Store, scenarios: list[str]) -> list[str]:
+def _scenarios(store: Store, scenarios: dict[str, str]) -> list[str]:
     lines = []
-    for name in scenarios:
+    for name, moved in scenarios.items():
         late = store.rows(audit.analyses, scenario=[BASE, name], status=["stale", "failed"])
-        said = [*_verdict(store, name), *_surface(store, name), _against_base(store, name)]
+        said = [*_verdict(store, name), *_surface(store, name), moved]
         lines.append(f"{name}{' (stale)' if late else ''}: " + "\n".join(said))
     return [*lines, "`tailrace diff --scenario NAME` shows the rest, and why."]
 
@@ -168,7 +176,7 @@ def _surface(store: Store, scenario: str) -> list[str]:
     return [] if said(BASE) else said(scenario)[:1]
 
 
-def _against_base(store: Store, scenario: str) -> str:
+def _moved_from_base(store: Store, scenario: str) -> str:
     now = past_runs(store.connection)[-1]
     moved = moved_numbers(store.connection, Side(now), Side(now, scenario))
     telling = telling_measures(

@@ -1,7 +1,6 @@
 """The sequential method as an `AdequacyModel`."""
 
 from collections.abc import Collection, Mapping
-from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -26,6 +25,7 @@ from analytics.core.seeds import random_stream
 from analytics.core.threads import each_in_threads
 
 _HARD_YEARS = 5
+_Tallies = tuple[Indices, Events, Causes, Reservoirs]
 
 
 class SequentialModel:
@@ -41,6 +41,7 @@ class SequentialModel:
         self.aspects = [Aspect(ELCC, season) for season in self._seasons]
         self._built_margins: dict[str, SimulatedMargin] = {}
         self._hard_years: dict[str, Integers] = {}
+        self._tallies: _Tallies | None = None
 
     def simulation(self, mix: Mix) -> Simulation:
         return Simulation(self.record, self._arrays, self.draws, mix)
@@ -144,8 +145,13 @@ class SequentialModel:
             indices.add(found)
         return indices
 
-    @cached_property
-    def _as_built(self) -> tuple[Indices, Events, Causes, Reservoirs]:
+    @property
+    def _as_built(self) -> _Tallies:
+        # Python 3.11's `cached_property` has one lock for all models, so scenarios would queue.
+        self._tallies = self._tallies or self._tally_as_built()
+        return self._tallies
+
+    def _tally_as_built(self) -> _Tallies:
         record, simulation = self.record, self.simulation(self.record.built)
         batches = simulation.run(in_detail=True)
         found = next(batches, None)  # which settles the starting levels
