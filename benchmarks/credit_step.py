@@ -1,14 +1,9 @@
 """The demo's whole `capacity_credit` step beside that of release 0.1, both on that release's demo.
 
 Release 0.1 runs only the exact method there. The step is timed in a refresh that computes nothing
-else, with the kernels already compiled. It needs the git history.
+else, with the kernels already compiled.
 """
 
-import io
-import os
-import subprocess
-import sys
-import tarfile
 import tempfile
 from pathlib import Path
 
@@ -16,17 +11,10 @@ import duckdb
 import numpy as np
 
 from benchmarks.harness import verdict
+from benchmarks.release import ROOT, run_script, unpack_release, write_old_demo
 
-RELEASE_0_1, TARGET, TURNS = "9c24f81", 3, 2
-ROOT = Path(__file__).parents[1]
+TARGET, TURNS = 3, 2
 
-_WRITE = """
-from pathlib import Path
-from flows.demo import write_demo
-write_demo(Path("."))
-study = Path("study.yaml")
-study.write_text(study.read_text("utf-8").partition("\\nscenarios:")[0], "utf-8")
-"""
 _FIRST = """
 from flows.refresh import refresh
 refresh(".", only=["power", "system", "portfolios", "capacity_credit"])
@@ -38,10 +26,10 @@ _CREDITS = """SELECT credit_mw FROM results.capacity_credit WHERE method = 'exac
 
 
 def run(code: Path, release: Path, folder: Path) -> tuple[float, np.ndarray]:
-    folder.mkdir()
-    for script in (_WRITE, _FIRST, *[_AGAIN] * TURNS):
-        environment = os.environ | {"PYTHONPATH": str(release if script == _WRITE else code)}
-        subprocess.run([sys.executable, "-c", script], cwd=folder, env=environment, check=True)
+    study = write_old_demo(release, folder) / "study.yaml"
+    study.write_text(study.read_text("utf-8").partition("\nscenarios:")[0], "utf-8")
+    for script in (_FIRST, *[_AGAIN] * TURNS):
+        run_script(code, script, folder)
     with duckdb.connect(folder / "warehouse.duckdb", read_only=True) as warehouse:
         return warehouse.sql(_SECONDS).fetchall()[0][0], np.array(
             warehouse.sql(_CREDITS).fetchall()
@@ -49,10 +37,8 @@ def run(code: Path, release: Path, folder: Path) -> tuple[float, np.ndarray]:
 
 
 def main() -> None:
-    command = ["git", "archive", RELEASE_0_1, "analytics", "flows", "sql", "warehouse"]
-    archive = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
-    with tempfile.TemporaryDirectory() as name, tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(release := Path(name, "release"), filter="data")
+    with tempfile.TemporaryDirectory() as name:
+        release = unpack_release(Path(name, "release"))
         old_seconds, old_mw = run(release, release, Path(name, "old"))
         new_seconds, new_mw = run(ROOT, release, Path(name, "new"))
     ratio = old_seconds / new_seconds
