@@ -3,7 +3,8 @@
 import re
 from datetime import date
 
-from warehouse.tables.columns import MONEY
+MONEY = "currency"
+"""The unit of money where the study names no currency."""
 
 _SIGNS = {"GBP": "£", "EUR": "€"}
 """Only the signs that leave no doubt: $ and kr each stand for several currencies."""

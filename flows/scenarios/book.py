@@ -16,7 +16,7 @@ from analytics.portfolios.settings import PortfolioSettings
 from flows.scenarios.scenario import Scenario
 from warehouse.sources.databases.lists import DatabaseList
 from warehouse.sources.reading.lists import ListSource, form_of_list
-from warehouse.tables.columns import MONEY
+from warehouse.wording import MONEY
 
 CASH_FLOW = "cash_flow"
 

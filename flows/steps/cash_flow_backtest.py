@@ -19,7 +19,7 @@ from flows.steps.cash_flow_future import futures_of
 from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
 from flows.steps.outlook_today import known_today, with_today
 from warehouse.tables.cash_flow_backtest import TABLES, cash_flow_backtest
-from warehouse.tables.columns import MONEY
+from warehouse.wording import MONEY
 
 
 def _is_wanted(scenario: Scenario) -> bool:

@@ -14,8 +14,7 @@ from warehouse.tables.cash_flow_risk import (
     contract_values,
     subject_cash_flow,
 )
-from warehouse.tables.columns import MONEY
-from warehouse.wording import money, price_per_mwh
+from warehouse.wording import MONEY, money, price_per_mwh
 
 Row = dict[str, Any]
 

@@ -12,9 +12,8 @@ from flows.messages.figures import figure, three_digits, with_error
 from flows.messages.wording import all_of
 from flows.steps.capacity_credit_headlines import Row
 from flows.steps.contract import Frames
-from warehouse.tables.columns import MONEY
 from warehouse.tables.expansion import expansion, expansion_curve, expansion_plan
-from warehouse.wording import money, risk_a_year
+from warehouse.wording import MONEY, money, risk_a_year
 
 WATER_CONSERVED = "water_conserved"
 _CAVEATS = {

@@ -14,9 +14,9 @@ from flows.steps.contract import Inputs, Needs, Step, UnsupportedError
 from flows.steps.hedging_headlines import SEE_CASH_FLOW, hedging_headlines
 from flows.steps.hedging_labels import MWH, HedgingRequest, add_labels
 from flows.steps.record_doubts import note_moving_ceiling
-from warehouse.tables.columns import MONEY
 from warehouse.tables.hedging import TABLES
 from warehouse.tables.power import asset_records
+from warehouse.wording import MONEY
 
 
 def hedging_settings(scenario: Scenario) -> HedgingSettings:

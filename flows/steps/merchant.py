@@ -13,9 +13,8 @@ from flows.steps.contract import Frames, Inputs, Needs, Step, UnsupportedError
 from flows.steps.hedging import hedging_needs, hedging_settings
 from flows.steps.hedging_headlines import leading_subject
 from flows.steps.hedging_labels import HedgingRequest, add_labels
-from warehouse.tables.columns import MONEY
 from warehouse.tables.merchant import TABLES, merchant_months, merchant_risk
-from warehouse.wording import price_per_mwh, subject_label
+from warehouse.wording import MONEY, price_per_mwh, subject_label
 
 _YEAR_MONTHS = 12
 _NO_PRICES = (

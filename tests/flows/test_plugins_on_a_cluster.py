@@ -12,10 +12,11 @@ def test_only_our_own_steps_go_to_the_workers(tmp_path):
     plugins = load_plugins([("flows.plugins.examples.duration_curve", "")], tmp_path)
     executor = PrefectExecutor()
     executor._cluster = SimpleNamespace()
-    executor._run_here, executor._run_on = mock.Mock(), mock.Mock()
+    executor._run_here, executor._run_on_workers = mock.Mock(), mock.Mock(return_value=[None])
 
-    for step in steps_with(plugins):
-        executor.compute(step.name, step, None)
+    with mock.patch("flows.orchestration.prefect_executor.PackedInputs"):
+        for step in steps_with(plugins):
+            executor.compute(step.name, step, None)
 
     assert [call.args[0] for call in executor._run_here.mock_calls if call.args] == [
         "duration_curve"

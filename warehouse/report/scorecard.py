@@ -12,9 +12,8 @@ from warehouse.report.wording import MISSING, decimals_for, frontier_name
 from warehouse.store.added_tables import added_tables, tables_of
 from warehouse.store.session import Store
 from warehouse.tables import all_scores
-from warehouse.tables.columns import MONEY
 from warehouse.tables.roles import Score
-from warehouse.wording import currency_sign, subject_label
+from warehouse.wording import MONEY, currency_sign, subject_label
 
 _PORTFOLIOS = """
     SELECT s.*, p.penetration, p.point, b.beaten_by,

@@ -1,8 +1,9 @@
 """The past of the book, settled."""
 
-from warehouse.tables.columns import MONEY, month_start_key
+from warehouse.tables.columns import month_start_key
 from warehouse.tables.declare import BOOLEAN, DATE, NUMBER, TEXT, column, key, result_table
 from warehouse.tables.roles import Roles, first_by
+from warehouse.wording import MONEY
 
 settlements = result_table(
     "settlements",

@@ -1,8 +1,9 @@
 """The future of the book: its cash flow at risk, its values and its open position."""
 
-from warehouse.tables.columns import MONEY, MONEY_PER_MWH, month_start_key, subject_key
+from warehouse.tables.columns import MONEY_PER_MWH, month_start_key, subject_key
 from warehouse.tables.declare import BOOLEAN, DATE, NUMBER, TEXT, Column, column, key, result_table
 from warehouse.tables.roles import KeyFigures, Roles, Score
+from warehouse.wording import MONEY
 
 
 def future_labels() -> tuple[Column, ...]:

@@ -1,7 +1,7 @@
 """The book under the study's stress cases."""
 
-from warehouse.tables.columns import MONEY
 from warehouse.tables.declare import DATE, NUMBER, TEXT, column, key, result_table
+from warehouse.wording import MONEY
 
 cash_flow_stress = result_table(
     "cash_flow_stress",

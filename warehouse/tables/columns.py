@@ -1,8 +1,9 @@
 """Columns that mean the same in every table that has them."""
 
 from warehouse.tables.declare import BOOLEAN, DATE, INTEGER, TEXT, TIME, Column, column, key
+from warehouse.wording import MONEY
 
-MONEY, MONEY_PER_MW, MONEY_PER_MWH = "currency", "currency/MW", "currency/MWh"
+MONEY_PER_MW, MONEY_PER_MWH = f"{MONEY}/MW", f"{MONEY}/MWh"
 WEATHER_YEAR = "The weather year, named by the calendar year in which it starts."
 
 IF_HYPOTHETICAL = "if(is_hypothetical, 'hypothetical', NULL)"

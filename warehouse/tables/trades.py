@@ -1,9 +1,10 @@
 """What to trade, and what that does to the risk."""
 
 from warehouse.tables.cash_flow_risk import future_labels
-from warehouse.tables.columns import MONEY, MONEY_PER_MWH
+from warehouse.tables.columns import MONEY_PER_MWH
 from warehouse.tables.declare import BOOLEAN, DATE, NUMBER, TEXT, column, key, result_table
 from warehouse.tables.roles import KeyFigures, Roles
+from warehouse.wording import MONEY
 
 trades = result_table(
     "trades",
