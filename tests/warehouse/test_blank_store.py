@@ -49,3 +49,11 @@ def test_an_outdated_one_is_replaced(tmp_path, kept_in, monkeypatch, changed):
 def test_where_none_can_be_kept_each_store_is_laid_out(tmp_path, kept_in):
     kept_in.write_text("not a folder")
     assert [attempt_behind(tmp_path / name) for name in ("a.duckdb", "b.duckdb")] == [1, 2]
+
+
+@pytest.mark.parametrize("kept_bytes", [0, 20_000])
+def test_a_damaged_one_is_replaced(tmp_path, kept_in, kept_bytes):
+    attempt_behind(tmp_path / "a.duckdb")
+    [kept] = kept_in.iterdir()
+    kept.write_bytes(kept.read_bytes()[:kept_bytes])
+    assert [attempt_behind(tmp_path / name) for name in ("b.duckdb", "c.duckdb")] == [2, 2]

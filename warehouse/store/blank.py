@@ -23,23 +23,26 @@ _KEPT_IN = _PACKAGE / "store" / "__pycache__"
 
 
 def write_blank_store(path: Path) -> None:
-    kept = _KEPT_IN / f"blank-{_checksum()}.duckdb"
     remove_database(path)
-    try:
-        _copy(kept, path)
-    except OSError:
-        with closing(connect_for_writing(path, in_memory=True)) as connection:
-            apply_layout(Store(connection))
-            copy_database(connection, path)
-        with suppress(OSError):  # where the package is read-only, each store is laid out anew
-            _keep(path, kept)
+    with suppress(OSError):
+        for kept in _KEPT_IN.glob("blank-*.duckdb"):
+            _copy(kept, path)
+            if _kept_name(path) == kept.name:
+                return
+    with closing(connect_for_writing(path, in_memory=True)) as connection:
+        apply_layout(Store(connection))
+        copy_database(connection, path)
+    with suppress(OSError):  # where the package is read-only, each store is laid out anew
+        _keep(path, _KEPT_IN / _kept_name(path))
 
 
-def _checksum() -> str:
+def _kept_name(blank: Path) -> str:
+    """Its own bytes count too, or a damaged one would fail every new study."""
     rooms = ("database", "store", "tables", "views")
     code = sorted(file for room in rooms for file in (_PACKAGE / room).glob("*.py"))
     versions = tailrace_version(), duckdb.__version__
-    return checksum_of(layout_checksum(), checksum_of_files(code), versions)
+    checksum = checksum_of(layout_checksum(), checksum_of_files([*code, blank]), versions)
+    return f"blank-{checksum}.duckdb"
 
 
 def _keep(blank: Path, kept: Path) -> None:
