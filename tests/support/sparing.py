@@ -1,28 +1,20 @@
-"""Two costs that a refresh of a few rows is spared: laying out a store, and drawing a report."""
+"""Shortcuts for tests of a few rows: a store without a study, and a refresh without a report."""
 
-from contextlib import contextmanager
-from functools import cache
+from contextlib import nullcontext
 from pathlib import Path
-from tempfile import TemporaryDirectory, mkdtemp
+from tempfile import mkdtemp
 from unittest import mock
 
-from warehouse.database.connections import connect_for_writing, published_path, store_path
+from warehouse.database.connections import connect_for_writing
 from warehouse.report import report_path
-from warehouse.store import Store, open_store
-
-
-@cache
-def _empty_store_file():
-    with TemporaryDirectory() as folder:
-        with open_store(Path(folder)):
-            pass
-        return store_path(Path(folder)).read_bytes()
+from warehouse.store import Store
+from warehouse.store.blank import write_blank_store
 
 
 def empty_store(folder):
     """A new store with every table and view, in a file somewhere under `folder`."""
     path = Path(mkdtemp(dir=folder)) / "store.duckdb"
-    path.write_bytes(_empty_store_file())
+    write_blank_store(path)
     return Store(connect_for_writing(path))
 
 
@@ -30,15 +22,6 @@ def _leave_no_report(run, *_):
     report_path(run.study.folder).unlink(missing_ok=True)  # or a test could read an earlier one
 
 
-@contextmanager
-def sparing(folder, report):
-    """A new study starts from a copy of an empty store. A report is drawn only if `report`."""
-    store = store_path(folder)
-    if not (store.parent.exists() or published_path(folder).exists()):
-        store.parent.mkdir()
-        store.write_bytes(_empty_store_file())
-    if report:
-        yield
-    else:
-        with mock.patch("flows.refresh.report_on", _leave_no_report):
-            yield
+def sparing(report):
+    """Within it, a refresh draws its report only if `report`."""
+    return nullcontext() if report else mock.patch("flows.refresh.report_on", _leave_no_report)

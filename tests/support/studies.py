@@ -144,7 +144,7 @@ def add_to_study(folder, text):
 
 def run_refresh(folder, *options, report=False):
     """The exit code and the output of a refresh. A test that reads the report must ask for it."""
-    with sparing(folder, report):
+    with sparing(report):
         return tailrace("refresh", folder, *options)
 
 
@@ -157,7 +157,7 @@ def refreshed(folder, *options, code=0, report=False):
 
 def summary_of(folder, report=False, **options):
     """The same refresh as a program calls it."""
-    with sparing(folder, report):
+    with sparing(report):
         return refresh(folder, **options)
 
 
