@@ -33,10 +33,11 @@ docs: install
 	$(BIN)/python -m compileall -q analytics flows warehouse
 	touch $@
 
+# Some benchmarks start the tests' servers.
 # skfolio brings cvxpy-base, which overwrites cvxpy with an older release, so cvxpy goes in last.
 .venv-bench/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/pip install --quiet "pip>=25.1"
-	.venv-bench/bin/pip install --quiet --constraint constraints.txt --editable . --group peers
+	.venv-bench/bin/pip install --quiet --constraint constraints.txt --editable ".[test]" --group peers
 	.venv-bench/bin/pip install --quiet --constraint constraints.txt --force-reinstall --no-deps cvxpy
 	touch $@
