@@ -94,6 +94,8 @@ def main(assets: int = ASSETS, hours: int = HOURS) -> None:
         address = stack.enter_context(dask_cluster(os.environ, home, workers=2)).address
         smaller = peak_mb(address, assets, hours, also_without=True)
         times = peak_mb(address, 10 * assets, hours, "--without-folder" in sys.argv) / smaller
+        with contextlib.redirect_stdout(io.StringIO()):  # the servers print their logs as they end
+            stack.close()
     met = verdict(times <= MOST_TIMES)
     print(f"The coordinator's memory grows {times:.2f} ×, target {MOST_TIMES} ×: {met}")
 
