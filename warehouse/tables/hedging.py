@@ -4,7 +4,6 @@ from warehouse.tables import factors, revenue
 from warehouse.tables.columns import (
     FIXED_PRICE_CAVEAT,
     IF_HYPOTHETICAL,
-    MONEY,
     MONEY_PER_MW,
     MONEY_PER_MWH,
     asset_key,
@@ -23,6 +22,7 @@ from warehouse.tables.declare import (
     result_table,
 )
 from warehouse.tables.roles import KeyFigures, Roles, Score
+from warehouse.wording import MONEY
 
 
 def _strategy() -> Column:

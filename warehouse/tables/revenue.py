@@ -2,7 +2,6 @@
 
 from warehouse.tables.columns import (
     FIXED_PRICE_CAVEAT,
-    MONEY,
     delivery_month_key,
     revenue_labels,
     subject_key,
@@ -20,6 +19,7 @@ from warehouse.tables.declare import (
     result_table,
 )
 from warehouse.tables.roles import KeyFigures, Roles
+from warehouse.wording import MONEY
 
 
 def _capacity() -> Column:
