@@ -99,7 +99,7 @@ def whole_analysis(method: str, block: str):
     subjects = pl.concat([built_subjects(assets).filter(kind="asset"), *mixes])
 
     def work():
-        settings = RampSettings(method=method, block=block)
+        settings = RampSettings(method=method, block=block, return_periods_years=YEARS)
         findings = analyse_ramps(assets, subjects, sites, settings, Calendar("UTC"), SEED)
         falls = findings["extreme_ramps"].filter(direction="down", horizon_hours=1)
         levels = falls.select("ramp_pu", "ramp_pu_low", "ramp_pu_high").to_numpy()
