@@ -193,7 +193,8 @@ def _lakes(tables: Frames) -> Iterator[str]:
         yield (
             f"{'With water conserved' if name in conserved else 'On its rule curve'}, the "
             f"reservoir{f' {name}' * (name != HYDRO)} is {row['lowest_fill']:.0%} full at its "
-            f"lowest, on average over the simulated runs, and {floor}."
+            f"lowest, on average over simulated runs that start {row['initial_fill']:.0%} full, "
+            f"and {floor}."
         )
 
 
