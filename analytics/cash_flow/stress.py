@@ -48,6 +48,8 @@ class StressCase(Settings):
 
     def applied(self, delivery: Delivery, book: Book) -> Delivery:
         """A traded index keeps its level, as the cut is of the study's own assets."""
+        if self is UNSTRESSED:
+            return delivery
         return replace(
             delivery,
             prices={

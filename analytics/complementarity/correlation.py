@@ -15,6 +15,8 @@ Interval = tuple[float | None, float | None, float | None]
 
 _DIGITS = 11
 """Averaging leaves noise beyond these, which must neither break a tie nor pass for variation."""
+_PLACE_BITS = 26
+"""What those digits leave of an integer: enough for the hours of 7,000 years."""
 _LEAST_VARIANCE = 1e-12
 
 
@@ -26,16 +28,19 @@ def is_constant(values: Floats) -> Booleans:
 def scores(values: Floats, method: Method) -> Floats:
     """Rows, or their ranks, at mean 0 and variance 1. No row may be constant."""
     if method == "spearman":
-        rounded = np.round(values / np.abs(values).max(axis=1, keepdims=True), _DIGITS)
-        values = np.array([_ranks(row) for row in rounded])
+        values = np.array([_ranks(row) for row in values])
     centred = values - values.mean(axis=1, keepdims=True)
-    return np.asarray(centred / centred.std(axis=1, keepdims=True))
+    centred /= np.sqrt(np.vecdot(centred, centred) / centred.shape[1])[:, None]
+    return np.asarray(centred)
 
 
 def _ranks(values: Floats) -> Floats:
-    """Ties share their mean rank. SciPy and Polars take twice as long, as they sort stably."""
-    order = np.argsort(values)
-    ordered = values[order]
+    """Values that agree to `_DIGITS` share their mean rank."""
+    # Each value carries its place in its low bits, as sorting is far quicker than `argsort`.
+    keys = np.rint(values / np.abs(values).max() * 10.0**_DIGITS).astype(np.int64) << _PLACE_BITS
+    keys += np.arange(len(keys))
+    keys.sort()
+    ordered, order = keys >> _PLACE_BITS, keys & (2**_PLACE_BITS - 1)
     bounds = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))
     ranks = np.empty(len(values))
     ranks[order] = np.repeat((bounds[:-1] + bounds[1:] + 1) / 2, np.diff(bounds))
@@ -90,9 +95,8 @@ class Bootstrap:
         estimate = pair_correlations(scored)[None]
         if block_of is None:
             return Correlations(estimate)
-        with_ones = np.vstack([scored, np.ones(scored.shape[1])])
-        blocks = np.split(with_ones, np.flatnonzero(np.diff(block_of)) + 1, axis=1)
-        sums = np.array([block @ block.T for block in blocks])
+        blocks = np.split(scored, np.flatnonzero(block_of[1:] != block_of[:-1]) + 1, axis=1)
+        sums = np.array([_sums_of_products(block) for block in blocks])
         drawn = _from_sums(np.tensordot(self.counts(len(blocks)), sums, 1))
         return Correlations(np.vstack([estimate, drawn]), len(blocks))
 
@@ -102,6 +106,15 @@ class Bootstrap:
             stream = random_stream(self.seed, "complementarity", str(blocks))
             self._counts[blocks] = resampled_counts(stream, blocks, self.resamples)
         return self._counts[blocks]
+
+
+def _sums_of_products(block: Floats) -> Floats:
+    """Of each pair of rows, after a last row of ones is added."""
+    sums = np.empty((len(block) + 1, len(block) + 1))
+    sums[:-1, :-1] = np.vecdot(block[:, None], block)
+    sums[-1, :-1] = sums[:-1, -1] = block.sum(axis=1)
+    sums[-1, -1] = block.shape[1]
+    return sums
 
 
 def _from_sums(sums: Floats) -> Floats:

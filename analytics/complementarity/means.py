@@ -11,9 +11,8 @@ from analytics.core.arrays import HOUR, Floats, Integers, Times
 from analytics.core.calendar import Calendar, Period, Periods
 from analytics.core.coverage import WHOLE_YEAR_COVERAGE
 from analytics.core.findings import NoAnswerError
-from analytics.core.panel import Panel, align, step_edges
+from analytics.core.panel import Panel, align, step_edges, weighted_sum
 from analytics.core.series import SeriesById, interval_hours, span
-from analytics.core.subjects import combine
 
 _MOST_DAYS = {"day": 1, "week": 7, "month": 31, "year": 366}
 _BLOCKS: tuple[Period, ...] = ("year", "quarter", "month")
@@ -29,7 +28,7 @@ class Means:
 
     def of(self, members: dict[str, float]) -> Floats:
         """The weighted sum of some series."""
-        return combine(np.array(list(members.values())), self.panel.select(list(members)).values)
+        return weighted_sum(members.values(), map(self.panel.row, members))
 
     @cached_property
     def blocks(self) -> dict[Period, tuple[Periods, Integers]]:

@@ -71,7 +71,7 @@ def shared_sample(means: Means, sources: Sources) -> Sample:
     used = np.asarray(~np.isnan(values).any(axis=0))
     if used.sum() < LEAST_PERIODS:
         raise _too_short(ids, means, sources, int(used.sum()))
-    values = values.compress(used, axis=1)
+    values = values if used.all() else values.compress(used, axis=1)
     if constant := [name for name, flat in zip(ids, is_constant(values), strict=True) if flat]:
         raise NoAnswerError(
             "constant_series",

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -52,12 +53,8 @@ class Calendar:
 
     def periods(self, period: Period, start: np.datetime64, end: np.datetime64) -> Periods:
         """The whole periods that together cover `[start, end)`."""
-        days = [self._first_day(period, self.local_date(start))]
-        edges_s, end_s = [self._midnight_s(days[0])], (end - _EPOCH) / _SECOND
-        while edges_s[-1] < end_s:
-            days.append(_next_first_day(period, days[-1]))
-            edges_s.append(self._midnight_s(days[-1]))
-        return Periods(_EPOCH + np.array(edges_s) * _SECOND, days[:-1])
+        edges, first_days = _periods(self, period, start, end)
+        return Periods(edges.copy(), list(first_days))
 
     def midnight(self, day: date) -> np.datetime64:
         """The first instant of a local day, also where the clock skips or repeats 00:00."""
@@ -85,6 +82,19 @@ class Calendar:
             return day - timedelta(days=day.weekday() % _DAYS_IN[period])
         first_month = self.year_starts if period == "year" else 1
         return add_months(day, -((day.month - first_month) % _MONTHS_IN[period]))
+
+
+@lru_cache(maxsize=32)
+def _periods(
+    calendar: Calendar, period: Period, start: np.datetime64, end: np.datetime64
+) -> tuple[Times, list[date]]:
+    """Cached, since most series and analyses of a study ask for the same ones."""
+    days = [calendar._first_day(period, calendar.local_date(start))]
+    edges_s, end_s = [calendar._midnight_s(days[0])], float((end - _EPOCH) / _SECOND)
+    while edges_s[-1] < end_s:
+        days.append(_next_first_day(period, days[-1]))
+        edges_s.append(calendar._midnight_s(days[-1]))
+    return _EPOCH + np.array(edges_s) * _SECOND, days[:-1]
 
 
 def month_of_year(times: Times) -> Integers:

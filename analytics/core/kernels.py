@@ -43,6 +43,11 @@ def inner_kernel(function: _Function) -> _Function:
     return cast(_Function, numba.njit(**_LEAN, **_INNER)(function))
 
 
+def summing_kernel(function: _Function) -> _Function:
+    """An inner kernel that may add in any order, as BLAS does, and so several terms at once."""
+    return cast(_Function, numba.njit(**_LEAN, **_INNER, fastmath={"reassoc"})(function))
+
+
 def inlined_kernel(function: _Function) -> _Function:
     """An inner kernel that runs in every step, so that a call would cost more than its work."""
     return cast(_Function, numba.njit(**_LEAN, **_INNER, forceinline=True)(function))

@@ -26,9 +26,7 @@ _FEWEST_RESAMPLES = 200
 class Settings(BaseModel):
     """Frozen settings that refuse unknown keys. A field's docstring is its documentation."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     def named_assets(self) -> dict[str, list[str]]:
         """The assets that the settings name, by key, so that a study can check them early."""

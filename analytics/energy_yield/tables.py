@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from analytics.core.arrays import HOURS_PER_YEAR, Booleans, Floats, Integers, Times
+from analytics.core.frames import Columns, stacked
 from analytics.core.uncertainty import ENDS
 from analytics.energy_yield.droughts import Droughts
 from analytics.energy_yield.exceedance import EXCEEDANCES
@@ -24,10 +25,14 @@ class Tables:
 
     def __init__(self, settings: EnergyYieldSettings, edges: Times) -> None:
         self._settings, self._edges = settings, edges
-        self._parts: dict[str, list[pl.DataFrame]] = defaultdict(list)
+        self._parts: dict[str, list[Columns]] = defaultdict(list)
 
     def frames(self) -> dict[str, pl.DataFrame]:
-        return {name: pl.concat(parts, rechunk=True) for name, parts in self._parts.items()}
+        frames = {name: stacked(parts) for name, parts in self._parts.items()}
+        if "energy_yield" in frames:
+            extra = pl.lit(self._settings.extra_uncertainty, pl.Float64)
+            frames["energy_yield"] = frames["energy_yield"].with_columns(extra_uncertainty=extra)
+        return frames
 
     def add_years(self, subject: Subject, years: Integers, energies: Floats) -> None:
         self._add(
@@ -42,7 +47,7 @@ class Tables:
         self._add(
             "yield_statistics",
             subject,
-            capacity_mw=[subject.capacity_mw],
+            capacity_mw=subject.capacity_mw,
             years_used=len(energies),
             mean_mwh_per_mw=energies.mean(),
             sd_mwh_per_mw=energies.std(ddof=1),
@@ -50,7 +55,7 @@ class Tables:
         )
 
     def add_levels(self, subject: Subject, horizon_years: int, levels: Floats) -> None:
-        ends, extra = dict(zip(ENDS, levels.T, strict=True)), self._settings.extra_uncertainty
+        ends = dict(zip(ENDS, levels.T, strict=True))
         self._add(
             "energy_yield",
             subject,
@@ -58,7 +63,6 @@ class Tables:
             exceedance=EXCEEDANCES,
             **{f"energy_mwh{end}": level * subject.capacity_mw for end, level in ends.items()},
             **{f"energy_mwh_per_mw{end}": level for end, level in ends.items()},
-            extra_uncertainty=pl.Series([extra] * len(levels), dtype=pl.Float64),
         )
 
     def add_droughts(
@@ -68,7 +72,7 @@ class Tables:
         self._add(
             "drought_summary",
             subject,
-            window_hours=[self._settings.drought_window_hours],
+            window_hours=self._settings.drought_window_hours,
             threshold_pu=threshold_pu,
             record_years=years,
             droughts=len(hours),
@@ -99,4 +103,4 @@ class Tables:
         )
 
     def _add(self, table_name: str, subject: Subject, **columns: object) -> None:
-        self._parts[table_name].append(pl.DataFrame({"subject_id": subject.subject_id, **columns}))
+        self._parts[table_name].append({"subject_id": subject.subject_id, **columns})

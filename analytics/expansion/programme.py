@@ -57,26 +57,31 @@ class Programme:
         import cvxpy as cp
 
         space = self._space
-        mix, total, (planes, shared, *bounds) = self._parts()
+        mix, total, limits = self._parts()
+        constraints = [limits]
         lumpy = np.flatnonzero(space.is_lumpy & whole)
         if len(lumpy):
             counts = cp.Variable(len(lumpy), integer=True)
-            bounds.append(mix[lumpy] == cp.multiply(space.unit_mw[lumpy], counts))
-        problem = cp.Problem(cp.Minimize(total), [planes, shared, *bounds])
+            constraints.append(mix[lumpy] == cp.multiply(space.unit_mw[lumpy], counts))
+        problem = cp.Problem(cp.Minimize(total), constraints)
         if (solve(problem, _WHOLE) if len(lumpy) else solve(problem)) not in SOLVED:
             return None
         mix_mw = space.clipped(space.rounded(mix.value) if whole else mix.value)
         plane_prices, limit_prices = np.zeros(len(self._scales)), np.zeros(len(mix_mw))
         if not len(lumpy):
-            plane_prices = planes.dual_value[:-1] * self._money / self._scales
-            limit_prices = shared.dual_value[:-1] @ space.rows * self._money
+            planes, shared, _ = np.split(
+                limits.dual_value, np.cumsum([len(self._scales), len(space.rows)])
+            )
+            plane_prices = planes * self._money / self._scales
+            limit_prices = shared @ space.rows * self._money
         return Bound(mix_mw, float(problem.value) * self._money, plane_prices, limit_prices)
 
     def nearest(self, centre_mw: Floats, level: float | None = None) -> Floats | None:
         """The mix nearest to `centre_mw` that the planes allow, at a total of `level` or less."""
         import cvxpy as cp
 
-        mix, total, constraints = self._parts()
+        mix, total, limits = self._parts()
+        constraints = [limits]
         if level is not None:
             constraints.append(total <= level / self._money)
         distance = cp.sum_squares(cp.multiply(self._space.weights, mix - centre_mw))
@@ -84,19 +89,20 @@ class Programme:
             return None
         return self._space.clipped(mix.value)
 
-    def _parts(self) -> tuple[Any, Any, list[Any]]:
-        """The mix, its total, and the constraints: the planes, the shared limits, then the rest."""
+    def _parts(self) -> tuple[Any, Any, Any]:
+        """The mix, its total, and one constraint, since cvxpy takes milliseconds over each.
+
+        Its rows are the planes, the shared limits, and then each candidate's own bounds.
+        """
         import cvxpy as cp
 
         space, goal = self._space, self._goal
-        mix = cp.Variable(len(space.costs))
+        mix, each = cp.Variable(len(space.costs)), np.eye(len(space.costs))
         total = (space.costs / self._money) @ mix
-        # cvxpy refuses an empty matrix, so each gets a last row that always holds.
-        idle = np.zeros(len(space.costs))
-        heights = np.vstack([self._slopes, idle]) @ mix + np.append(self._heights, -1)
+        sums = np.vstack([self._slopes, space.rows, -each, each]) @ mix
+        most = np.concatenate([-self._heights, space.ceilings_mw, -space.lower_mw, space.upper_mw])
         if goal.limit_mwh is None:
-            lost = cp.Variable(nonneg=True)
-            total += lost
-            heights -= lost * np.append(self._money / goal.value_per_mwh / self._scales, 0)
-        shared = np.vstack([space.rows, idle]) @ mix <= np.append(space.ceilings_mw, 1)
-        return mix, total, [heights <= 0, shared, mix >= space.lower_mw, mix <= space.upper_mw]
+            lost, relief = cp.Variable(nonneg=True), np.zeros(len(most))
+            relief[: len(self._scales)] = self._money / goal.value_per_mwh / self._scales
+            total, sums = total + lost, sums - lost * relief
+        return mix, total, sums <= most

@@ -16,7 +16,7 @@ from analytics.adequacy.settings import METRICS, Metric
 from analytics.core.arrays import Floats
 from analytics.core.threads import each_in_threads
 from analytics.expansion.trials_record import STEP_SHARE, Placed
-from analytics.expansion.trials_spells import Spells, loss_spells, unserved_mw_steps
+from analytics.expansion.trials_spells import Spells, loss_spells, starting_from, unserved_mw_steps
 from analytics.expansion.trials_units import GrownDraws, NewUnits
 
 _PROBE_MW = 1e-7
@@ -63,7 +63,9 @@ class SequentialRisk:
             candidate: self._new_units(unit, [0.0] * unit.split(added_mw[candidate])[0] + [1.0])
             for candidate, unit in self._placed.units.items()
         }
-        starts = cache(partial(self._starts_with_more, added_mw, simulation.system.storages.start))
+        starts = cache(
+            partial(self._starts_with_more, added_mw, simulation.system.storages["start"])
+        )
         by_pass, changes = [], np.zeros(len(added_mw) + 1)
         for first in draws.firsts:
             found = simulation.run_batch(batch := draws.batch(first))
@@ -84,8 +86,9 @@ class SequentialRisk:
 
     def _settled(self, added_mw: Floats, firm_mw: float, draws: Draws) -> Simulation:
         simulation = Simulation(self._record, self._arrays, draws, self._placed.mix(added_mw))
-        for candidate, link in self._placed.links.items():
-            simulation.system.links.limit_mw[2 * link : 2 * link + 2] += added_mw[candidate]
+        if grid := simulation.system.grid:
+            for candidate, link in self._placed.links.items():
+                grid.rated_mw[2 * link : 2 * link + 2] += added_mw[candidate]
         simulation.settle(-firm_mw)
         return simulation
 
@@ -106,8 +109,8 @@ class SequentialRisk:
         def start(candidate: int) -> Floats:
             more_mw = added_mw + long_mw * (np.arange(len(added_mw)) == candidate)
             firm_mw = long_mw * (candidate == len(added_mw))
-            after = self._settled(more_mw, firm_mw, self._grown(more_mw)).system.storages.start
-            return before + (after - before) / _LONG_STEP
+            after = self._settled(more_mw, firm_mw, self._grown(more_mw)).system.storages["start"]
+            return np.asarray(before + (after - before) / _LONG_STEP)
 
         return list(each_in_threads(start, range(len(added_mw) + 1), self._threads).values())
 
@@ -123,9 +126,7 @@ class SequentialRisk:
         for candidate in range(count):
             system = self._with_more(spells, candidate)
             if spells.opens_run:
-                system = system._replace(
-                    storages=system.storages._replace(start=starts()[candidate])
-                )
+                system = starting_from(system, starts()[candidate])
             batch = spells.batch
             if unit := self._placed.units.get(candidate):
                 given = next_mw[candidate][spells.of_pass % len(next_mw[candidate]), spells.step]
@@ -145,10 +146,10 @@ class SequentialRisk:
         if (store := placed.stores.get(candidate)) is not None:
             storage = len(self._record.reservoirs) + store
             return system._replace(storages=_enlarged(system.storages, storage, step_mw))
-        if (link := placed.links.get(candidate)) is not None:
-            limit_mw = system.links.limit_mw.copy()
-            limit_mw[2 * link : 2 * link + 2] += step_mw
-            return system._replace(links=system.links._replace(limit_mw=limit_mw))
+        if (link := placed.links.get(candidate)) is not None and system.grid:
+            rated_mw = system.grid.rated_mw.copy()
+            rated_mw[2 * link : 2 * link + 2] += step_mw
+            return system._replace(grid=system.grid._replace(rated_mw=rated_mw))
         if candidate in placed.units:
             return system
         load_mw = system.loads.added_mw - step_mw * self._record.demand_shares
@@ -157,15 +158,11 @@ class SequentialRisk:
 
 def _enlarged(storages: Storages, storage: int, more_mw: float) -> Storages:
     """With more of one store, which starts as full as it did."""
-    factors = np.ones(len(storages.size))
-    factors[storage] += more_mw / storages.power_mw[storage]
-    return storages._replace(
-        power_mw=storages.power_mw * factors,
-        charge_mw=storages.charge_mw * factors,
-        size=storages.size * factors,
-        start=storages.start * factors,
-        per_mw=storages.per_mw / factors,
-    )
+    storages, factor = storages.copy(), 1 + more_mw / storages["power_mw"][storage]
+    for field in "power_mw", "charge_mw", "size", "start":
+        storages[field][storage] *= factor
+    storages["per_mw"][storage] /= factor
+    return storages
 
 
 def _estimates(batches: list[Floats]) -> dict[Metric, Estimate]:

@@ -43,14 +43,14 @@ def loss_spells(
     # From here on, days are counted through all the passes.
     opens_run = np.tile(system.loads.opens_run, found.passes)
     closing = found.levels_mwh.reshape(len(opens_run), -1) / timeline.step_hours
-    opening = np.where(opens_run[:, None], storages.start, np.roll(closing, 1, axis=0))
+    opening = np.where(opens_run[:, None], storages["start"], np.roll(closing, 1, axis=0))
     losses = np.unique(found.of_pass * days + timeline.day_of_step[found.step])
-    usable = np.minimum(opening[losses], closing[losses]) - storages.floor
-    is_low = usable * timeline.step_hours < _LOW_HOURS * storages.power_mw
-    starts = _last_full_days(opening >= _FULL * storages.size, opens_run, losses, is_low)
+    usable = np.minimum(opening[losses], closing[losses]) - storages["floor"]
+    is_low = usable * timeline.step_hours < _LOW_HOURS * storages["power_mw"]
+    starts = _last_full_days(opening >= _FULL * storages["size"], opens_run, losses, is_low)
     firsts, lasts = _joined(starts, losses)
 
-    fills = opening[firsts] / np.maximum(storages.size, 1e-300)
+    fills = opening[firsts] / np.maximum(storages["size"], 1e-300)
     bands = np.column_stack([opens_run[firsts], np.floor(_FILL_BANDS * fills / _FULL)])
     for members in _alike(bands):
         start = opening[firsts[members]].mean(axis=0)
@@ -58,6 +58,12 @@ def loss_spells(
         opens = np.isin(chosen, firsts[members])
         cut = _cut_out(system, batch, *np.divmod(chosen, days), opens, start)
         yield Spells(*cut, opens_run=bool(opens_run[firsts[members[0]]]))
+
+
+def starting_from(system: System, start: Floats) -> System:
+    storages = system.storages.copy()
+    storages["start"] = start
+    return system._replace(storages=storages)
 
 
 def unserved_mw_steps(system: System, batch: Batch) -> float:
@@ -71,7 +77,7 @@ def unserved_mw_steps(system: System, batch: Batch) -> float:
         regional_mw=np.empty((0, 0)),
         want_of_power_mw=np.empty(0),
         is_link_full=np.empty((0, 0), dtype=bool),
-        levels=np.empty((1, days, len(system.storages.level))),
+        levels=np.empty((1, days, len(system.storages))),
     )
     return float(log.unserved_mw[: run_passes(system, batch, 0, log)].sum())
 
@@ -109,7 +115,7 @@ def _ranges(starts: Integers, stops: Integers) -> Integers:
 def _cut_out(
     system: System, batch: Batch, passes: Integers, days: Integers, opens: Booleans, start: Floats
 ) -> tuple[System, Batch, Integers, Integers]:
-    loads, storages, edges = system.loads, system.storages, system.loads.day_edges
+    loads, waters, edges = system.loads, system.waters, system.loads.day_edges
     lengths, steps = edges[days + 1] - edges[days], _ranges(edges[days], edges[days + 1])
     of_pass = passes.repeat(lengths)
     cut_loads = loads._replace(
@@ -121,15 +127,15 @@ def _cut_out(
         year_of_day=np.arange(len(days)),  # so that each day keeps its own level of demand
         opens_run=opens,
     )
-    cut_storages = storages._replace(
-        start=start,
-        inflow_mw=storages.inflow_mw.take(steps, axis=1),
-        daily_inflow=storages.daily_inflow.take(days, axis=1),
-        rule_curve=storages.rule_curve.take(days, axis=1),
+    cut_waters = waters._replace(
+        inflow_mw=waters.inflow_mw.take(steps, axis=1),
+        daily_inflow=waters.daily_inflow.take(days, axis=1),
+        rule_curve=waters.rule_curve.take(days, axis=1),
     )
     cut_batch = Batch(
         available=np.ascontiguousarray(batch.available[of_pass, :, steps].T[None]),
         least_mw=np.ascontiguousarray(batch.least_mw[passes, :, days].T[None]),
         deviations=batch.deviations[passes, loads.year_of_day[days]][None],
     )
-    return system._replace(loads=cut_loads, storages=cut_storages), cut_batch, of_pass, steps
+    cut_system = starting_from(system._replace(loads=cut_loads, waters=cut_waters), start)
+    return cut_system, cut_batch, of_pass, steps

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -52,6 +53,14 @@ class GrownDraws(Draws):
         self.passes, self.firsts = built.passes, built.firsts
 
     def batch(self, first: int) -> Batch:
+        return self._grown(first) if first else self._first
+
+    @cached_property
+    def _first(self) -> Batch:
+        """The warm-up uses it too."""
+        return self._grown(0)
+
+    def _grown(self, first: int) -> Batch:
         batch = self._built.batch(first)
         if not self._added:
             return batch

@@ -9,6 +9,7 @@ import polars as pl
 from analytics.core.arrays import Floats
 from analytics.core.calendar import Calendar, add_months
 from analytics.core.findings import ALL, Findings, NoAnswerError
+from analytics.core.frames import stacked
 from analytics.core.names import listed
 from analytics.core.panel import Panel
 from analytics.core.seeds import random_stream
@@ -158,11 +159,8 @@ def _test_year(record: DailyRecord, year: Forecast) -> pl.DataFrame:
         months, year.plans, year.paths, year.outcomes(record), strict=True
     ):
         keys = {"subject_id": year.subject_ids, "delivery_month": month, "origin": months[0]}
-        rows += [
-            pl.DataFrame(keys | columns)
-            for columns in _outcomes(plan, sample.astype(float), outcome)
-        ]
-    return _with_breaches(pl.concat(rows))
+        rows += [keys | columns for columns in _outcomes(plan, sample.astype(float), outcome)]
+    return _with_breaches(stacked(rows))
 
 
 def _still_reporting(models: dict[str, AssetModel]) -> dict[str, AssetModel]:
@@ -196,7 +194,7 @@ def _outcomes(plan: MonthPlan, sample: Floats, outcome: Floats) -> list[dict[str
             "p90_revenue_per_mw": np.quantile(revenue, 0.1, axis=0),
             "realised_revenue_per_mw": realised[strategy][0],
         }
-        spread = {name: np.broadcast_to(column, size).copy() for name, column in columns.items()}
+        spread = {name: np.broadcast_to(column, size) for name, column in columns.items()}
         parts.append({"strategy": strategy, **spread})
     return parts
 

@@ -62,13 +62,13 @@ def _reductions(months: pl.DataFrame) -> pl.DataFrame:
     # Without an index there is no one-for-one hedge, and NaN carries that through the sums.
     squares = pl.col("^square.*$").fill_null(np.nan)
     years = months.group_by(*_KEYS, "origin", maintain_order=True).agg(squares.sum())
+    sums = {name: years[name].to_numpy() for name in years.select(squares).columns}
+    cases = years.with_row_index().group_by(_KEYS, maintain_order=True).agg("index")
     rows = []
-    for keys, own in years.group_by(_KEYS, maintain_order=True):
+    for *keys, own in cases.iter_rows():
         row: dict[str, object] = dict(zip(_KEYS, keys, strict=True))
         for name, strategy in baselines.items():
-            found = realised_reduction(
-                own["square"].to_numpy(), own[f"square_{strategy}"].to_numpy()
-            )
+            found = realised_reduction(sums["square"][own], sums[f"square_{strategy}"][own])
             row |= {column: float(value) for column, value in found.columns(name).items()}
         rows.append(row)
     return pl.DataFrame(rows)

@@ -41,11 +41,10 @@ class Factors:
         return np.asarray(self.vectors / np.sqrt(self.variances))
 
     def path_indexes(self, logits: Singles) -> Singles:
-        """Days × paths × factors, from logits as days × paths × simulated assets."""
+        """Paths × days × factors, from logits as paths × days × simulated assets."""
         weights = np.zeros((logits.shape[-1], self.count.used), dtype=np.float32)
         weights[self.columns] = self.index_weights
-        # One product for each path, so that its rounding does not depend on the chunk.
-        factors = np.ascontiguousarray((logits.swapaxes(0, 1) @ weights).swapaxes(0, 1))
+        factors = logits @ weights
         factors -= (self.mean_logits @ self.index_weights).astype(np.float32)
         return inverse_logit(factors)
 

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from analytics.core.arrays import Floats
+from analytics.core.frames import stacked
 from analytics.core.solver import OPTIMAL
 from analytics.hedging.models import AssetModel
 from analytics.hedging.record import MONTHS
@@ -37,7 +38,7 @@ def model_frames(models: Mapping[str, AssetModel]) -> dict[str, pl.DataFrame]:
         }
         for asset_id, model in models.items()
     ]
-    return {"hedge_models": pl.DataFrame(fits), "hedge_model_months": _stacked(months)}
+    return {"hedge_models": pl.DataFrame(fits), "hedge_model_months": stacked(months)}
 
 
 def hedges_frame(
@@ -54,14 +55,14 @@ def hedges_frame(
             for name, estimate in measures.items():
                 part |= estimate.columns(name)
             parts.append(part)
-    return _stacked(parts)
+    return stacked(parts)
 
 
 def weights_frame(
     pool: Sequence[str], asset_ids: Sequence[str], months: Sequence[date], mixes: Floats
 ) -> pl.DataFrame:
     columns = [asset_ids.index(name) for name in pool]
-    return _stacked(
+    return stacked(
         [
             {
                 "subject_id": MIN_VARIANCE,
@@ -87,9 +88,4 @@ def contract_frames(
                 positions.append({"subject_id": subject_ids, "strategy": strategy, **keys, **held})
                 price = hedge.price.row(row).columns("index_price")
                 terms[month, contract] = {**keys, **price, "tick": hedge.contracts.tick}
-    return {"hedge_positions": _stacked(positions), "hedge_contracts": _stacked([*terms.values()])}
-
-
-def _stacked(parts: Sequence[Mapping[str, object]]) -> pl.DataFrame:
-    """One frame from sets of columns, in which a single value stands for a whole column."""
-    return pl.concat(pl.DataFrame(dict(part)) for part in parts)
+    return {"hedge_positions": stacked(positions), "hedge_contracts": stacked([*terms.values()])}

@@ -1,12 +1,13 @@
-"""A regression with GARCH(1,1) errors whose variance intercept depends on the season.
+"""A regression with GARCH(1,1) errors, in which both intercepts depend on the season.
 
-    y[t] = regressors[t] @ coefficients + e[t]
+    y[t] = levels[season[t]] + slopes @ regressors[:, t] + e[t]
     v[t] = intercepts[season[t]] + alpha * e[t-1]**2 + beta * v[t-1]
 
 Before the first step, e**2 and v are both the mean of e**2.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,12 +20,13 @@ _STARTS = ((0.05, 0.2), (0.03, 0.9))
 _MAX_ITERATIONS = 300
 _LEAST_VARIANCE_SHARE = 1e-3
 _LEAST_INTERCEPT_SHARE = 1e-5
-_LOG_TWO_PI = float(np.log(2 * np.pi))
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
 class GarchFit:
     coefficients: Floats
+    """The levels, then the slopes."""
     variance_intercepts: Floats
     alpha: float
     beta: float
@@ -34,113 +36,146 @@ class GarchFit:
     variances: Floats
 
 
-@dataclass(frozen=True)
-class Likelihood:
-    """The Gaussian likelihood of parameters laid out as coefficients, intercepts, alpha, beta."""
+class Evaluation(NamedTuple):
+    loss: float
+    """Minus the log-likelihood per step."""
+    gradient: Floats
+    shocks: Floats
+    variances: Floats
+
+
+class Likelihood(NamedTuple):
+    """The Gaussian likelihood of parameters laid out as levels, slopes, intercepts, alpha, beta."""
 
     observed: Floats
     regressors: Floats
+    """Regressors × steps."""
     seasons: Integers
 
-    def split(self, parameters: Floats) -> tuple[Floats, Floats, float, float]:
-        count = self.regressors.shape[1]
-        return (
-            parameters[:count],
-            parameters[count:-2],
-            float(parameters[-2]),
-            float(parameters[-1]),
-        )
+    def at(self, parameters: Floats) -> Evaluation:
+        """The shocks and variances are e and v of Thomaidis et al., equations 6a and 6b.
 
-    def filter(self, parameters: Floats) -> tuple[Floats, Floats]:
-        """The shocks and their conditional variances.
-
-        These are e and v of Thomaidis et al., equations 6a and 6b, in the unit of `observed` and
-        its square.
+        They are in the unit of `observed` and its square.
         """
-        shocks, variances, _, _ = self._run(parameters)
-        return shocks, variances
+        from analytics.hedging.garch_kernels import loss_at
 
-    def loss_and_gradient(self, parameters: Floats) -> tuple[float, Floats]:
-        """Minus the log-likelihood per step, and its gradient by the filter run backward."""
-        shocks, variances, surprises, gradient = self._run(parameters)
-        loss = 0.5 * (_LOG_TWO_PI + (np.log(variances).sum() + surprises) / len(shocks))
-        return float(loss), gradient / len(shocks)
+        by_step, gradient = np.empty((3, len(self.observed))), np.empty(len(parameters))
+        loss = loss_at(parameters, *self, by_step, gradient)
+        return Evaluation(loss, gradient, by_step[0].copy(), by_step[1].copy())
 
-    def _run(self, parameters: Floats) -> tuple[Floats, Floats, float, Floats]:
-        """The shocks, their variances, the sum of e² / v, and the gradient of the summed loss."""
-        from analytics.hedging.garch_recursion import run_filter
 
-        count, steps = self.regressors.shape[1], len(self.observed)
-        shocks = self.observed - self.regressors @ parameters[:count]
-        variances, by_shock, gradient = np.empty(steps), np.empty(steps), np.zeros(len(parameters))
-        surprises = run_filter(
-            shocks, self.seasons, parameters[count:], variances, by_shock, gradient[count:]
+@dataclass(frozen=True)
+class _Search:
+    """Two ways to climb from a start to the nearest peak. Each also says whether it got there."""
+
+    likelihood: Likelihood
+    basis: Floats
+    """Its columns are moves of the parameters, along which the loss is about equally curved."""
+    limits: Floats
+    floors: Floats
+    """The least that each row of `limits @ parameters` may be."""
+
+    def compiled(self, start: Floats) -> tuple[Floats, bool]:
+        from analytics.hedging.garch_kernels import descend
+
+        parameters, inverse = start.copy(), self.basis @ self.basis.T
+        count, size = self.limits.shape
+        steps = len(self.likelihood.observed)
+        room = map(np.empty, [(3, steps), (5, size), (2, count), (count, size), (count, count)])
+        return parameters, descend(
+            parameters, inverse, self.limits, self.floors, _MAX_ITERATIONS, *self.likelihood, *room
         )
-        gradient[:count] = -(by_shock @ self.regressors)
-        return shocks, variances, surprises, gradient
+
+    def sturdy(self, start: Floats) -> tuple[Floats, bool]:
+        """Slower, but it copes where a long spell of constant output takes a variance near 0."""
+        from scipy.optimize import minimize
+
+        def objective(point: Floats) -> tuple[float, Floats]:
+            found = self.likelihood.at(start + self.basis @ point)
+            return found.loss, found.gradient @ self.basis
+
+        slopes, slacks = self.limits @ self.basis, self.limits @ start - self.floors
+        # All limits but the last are on one coordinate each.
+        lows = -slacks[:-1] / slopes[:-1].sum(axis=1)
+        result = minimize(
+            objective,
+            np.zeros(len(start)),
+            jac=True,
+            method="SLSQP",
+            bounds=[(None, None)] * (len(start) - len(lows)) + [(low, None) for low in lows],
+            constraints={
+                "type": "ineq",
+                "fun": lambda point: slacks[-1] + slopes[-1] @ point,
+                "jac": lambda _: slopes[-1],
+            },
+            options={"ftol": 1e-10, "maxiter": _MAX_ITERATIONS},
+        )
+        return start + self.basis @ result.x, bool(result.success)
+
+    def fit_from(self, start: Floats) -> GarchFit:
+        parameters, converged = self.compiled(start)
+        if not converged:
+            parameters, converged = self.sturdy(start)
+        # An alpha or beta that has reached 0 is there only to rounding.
+        parameters[-2:][parameters[-2:] < _ROUNDING] = 0
+        found, first_intercept = self.likelihood.at(parameters), len(start) + 1 - len(self.limits)
+        return GarchFit(
+            coefficients=parameters[:first_intercept],
+            variance_intercepts=parameters[first_intercept:-2],
+            alpha=float(parameters[-2]),
+            beta=float(parameters[-1]),
+            log_likelihood=-found.loss * len(found.shocks),
+            converged=bool(converged and np.isfinite(found.loss)),
+            shocks=found.shocks,
+            variances=found.variances,
+        )
 
 
 def fit_garch(observed: Floats, regressors: Floats, seasons: Integers) -> GarchFit:
     """Maximise the quasi-likelihood. Seasons count from 0, and each must occur."""
-    from scipy.optimize import minimize
-
-    likelihood = Likelihood(observed, np.asfortranarray(regressors), seasons)
-    origin, basis = _unit_scale(likelihood)
-    count, season_count = regressors.shape[1], int(seasons.max()) + 1
-
-    def objective(point: Floats) -> tuple[float, Floats]:
-        loss, gradient = likelihood.loss_and_gradient(origin + basis @ point)
-        return loss, gradient @ basis
-
-    unit = _intercept_unit(season_count)
-    slope = np.concatenate([np.zeros(count + season_count), [-1.0, -1.0]])
-    attempts = [
-        minimize(
-            objective,
-            np.concatenate(
-                [np.zeros(count), np.full(season_count, (1 - sum(start)) / unit), start]
-            ),
-            jac=True,
-            method="SLSQP",
-            bounds=[(None, None)] * count
-            + [(_LEAST_INTERCEPT_SHARE / unit, None)] * season_count
-            + [(0, MAX_PERSISTENCE)] * 2,
-            constraints={
-                "type": "ineq",
-                "fun": lambda point: MAX_PERSISTENCE + slope @ point,
-                "jac": lambda _: slope,
-            },
-            options={"ftol": 1e-10, "maxiter": _MAX_ITERATIONS},
-        )
+    likelihood = Likelihood(observed, regressors, seasons)
+    coefficients, variances = _least_squares(likelihood)
+    basis = _unit_basis(likelihood, variances)
+    # The intercepts, alpha and beta each have a floor, and so has -(alpha + beta).
+    limits = np.eye(len(variances) + 3, len(basis), len(coefficients))
+    limits[-1, -2:] = -1
+    floors = np.concatenate([_LEAST_INTERCEPT_SHARE * variances, [0, 0, -MAX_PERSISTENCE]])
+    search = _Search(likelihood, basis, limits, floors)
+    fits = [
+        search.fit_from(np.concatenate([coefficients, variances * (1 - sum(start)), start]))
         for start in _STARTS
     ]
-    best = min(attempts, key=lambda attempt: (not attempt.success, attempt.fun))
-    parameters = origin + basis @ best.x
-    return GarchFit(
-        *likelihood.split(parameters),
-        -float(best.fun) * len(observed),
-        bool(best.success and np.isfinite(best.fun)),
-        *likelihood.filter(parameters),
-    )
+    return max(fits, key=lambda fit: (fit.converged, fit.log_likelihood))
 
 
-def _unit_scale(likelihood: Likelihood) -> tuple[Floats, Floats]:
-    """Coordinates about the least-squares fit in which the loss is about equally curved."""
-    from scipy.linalg import block_diag
-
-    observed, regressors, seasons = likelihood.observed, likelihood.regressors, likelihood.seasons
-    coefficients = np.linalg.lstsq(regressors.T @ regressors, regressors.T @ observed)[0]
-    squares = (observed - regressors @ coefficients) ** 2
-    variances = np.bincount(seasons, squares) / np.bincount(seasons)
-    variances = np.maximum(variances, max(_LEAST_VARIANCE_SHARE * squares.mean(), 1e-12))
-    curvature = (regressors.T / variances[seasons]) @ regressors / len(observed)
-    values, vectors = np.linalg.eigh(curvature)
-    whitening = vectors / np.sqrt(np.maximum(values, 1e-12 * values.max()))
-    origin = np.concatenate([coefficients, np.zeros(len(variances) + 2)])
-    intercepts = np.diag(variances * _intercept_unit(len(variances)))
-    return origin.astype(float), block_diag(whitening, intercepts, np.eye(2))
+def _least_squares(likelihood: Likelihood) -> tuple[Floats, Floats]:
+    """The coefficients, and each season's variance about that fit."""
+    observed, regressors, seasons = likelihood
+    counts = np.bincount(seasons)
+    columns = np.vstack([regressors, observed])
+    means = np.array([np.bincount(seasons, column) for column in columns]) / counts
+    columns -= means.take(seasons, axis=1)
+    products = columns[:-1] @ columns.T
+    slopes = np.linalg.lstsq(products[:, :-1], products[:, -1])[0]
+    squares = (columns[-1] - slopes @ columns[:-1]) ** 2
+    least = max(_LEAST_VARIANCE_SHARE * squares.mean(), 1e-12)
+    variances = np.maximum(np.bincount(seasons, squares) / counts, least)
+    return np.concatenate([means[-1] - slopes @ means[:-1], slopes]), variances
 
 
-def _intercept_unit(season_count: int) -> float:
-    """In variances. The loss curves by a half in a variance, and a season has its share of that."""
-    return float(np.sqrt(2 * season_count))
+def _unit_basis(likelihood: Likelihood, variances: Floats) -> Floats:
+    """Moves of the parameters along which the loss curves by about 1, at the least-squares fit."""
+    _, regressors, seasons = likelihood
+    levels, count = len(variances), len(variances) + len(regressors)
+    weighted = regressors / variances[seasons]
+    curvature = np.zeros((count, count))  # its lower triangle
+    curvature[:levels, :levels] = np.diag(np.bincount(seasons) / variances)
+    curvature[levels:, levels:] = weighted @ regressors.T
+    for row, values in enumerate(weighted, levels):
+        curvature[row, :levels] = np.bincount(seasons, values)
+    values, vectors = np.linalg.eigh(curvature / len(seasons))
+    # The loss curves by a half in a variance, and a season has its share of that.
+    units = np.concatenate([np.zeros(count), variances * np.sqrt(2 * levels), [1, 1]])
+    basis = np.diag(units)
+    basis[:count, :count] = vectors / np.sqrt(np.maximum(values, 1e-12 * values.max()))
+    return basis

@@ -72,7 +72,7 @@ def fit_asset(asset_id: str, capacity_factors: Floats, months: Integers) -> Asse
     used[2:] = ~np.isnan(logits[2:] + logits[1:-1] + logits[:-2])
     days = np.flatnonzero(used)
     _require_enough(asset_id, logits[days], months[days])
-    regressors = np.column_stack([np.eye(MONTHS)[months[days]], logits[days - 1], logits[days - 2]])
+    regressors = np.array([logits[days - 1], logits[days - 2]])
     return AssetModel(
         fit=fit_garch(logits[days], regressors, months[days]),
         used=used,

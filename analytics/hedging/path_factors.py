@@ -1,7 +1,7 @@
 """The factors of each simulated year, and their averages over paths.
 
-Paths are taken one at a time: one fits in the cache, and no sum depends on the size of a chunk.
-Products over its days are in float32; eigenproblems and sums over paths are in float64.
+Paths run along the first axis, and are added in turn so that no sum depends on the size of a chunk.
+Products over days are in float32; eigenproblems and sums over paths are in float64.
 """
 
 from dataclasses import dataclass, field
@@ -20,57 +20,72 @@ _PRECISION = 1e-9
 
 @dataclass
 class RunningMoments:
-    """The mean and deviation of arrays that are too many to keep, by Welford's update."""
+    """The mean and deviation of arrays that are too many to keep.
+
+    The sums are of departures from the first array, which keeps their squares precise.
+    """
 
     count: int = 0
-    mean: Floats = field(default_factory=lambda: np.zeros(1))
-    squares: Floats = field(default_factory=lambda: np.zeros(1))
+    _first: Floats = field(default_factory=lambda: np.zeros(1))
+    _sum: Floats = field(default_factory=lambda: np.zeros(1))
+    _squares: Floats = field(default_factory=lambda: np.zeros(1))
 
-    def add(self, values: Floats) -> None:
-        self.count += 1
-        change = values - self.mean
-        self.mean = self.mean + change / self.count
-        self.squares = self.squares + change * (values - self.mean)
+    def add(self, paths: Floats) -> None:
+        if not self.count:
+            self._first = paths[0]
+        self.count += len(paths)
+        departures = paths - self._first
+        self._sum = sum(departures, start=self._sum)
+        self._squares = sum(departures**2, start=self._squares)
+
+    @property
+    def mean(self) -> Floats:
+        return self._first + self._sum / self.count
 
     @property
     def sd(self) -> Floats:
-        return np.asarray(np.sqrt(self.squares / (self.count - 1)))
+        squares = np.maximum(self._squares - self._sum**2 / self.count, 0)
+        return np.asarray(np.sqrt(squares / (self.count - 1)))
 
 
 class PathFactors(NamedTuple):
-    """One path's principal components, in the order and with the signs of the record's."""
+    """Each path's principal components, in the order and with the signs of the record's."""
 
     centred: Singles
-    """The logits, as days × assets."""
+    """The logits, as paths × days × assets."""
     vectors: Floats
+    """Paths × assets × factors."""
     variances: Floats
-    total_variance: float
+    """Paths × factors."""
+    total_variances: Floats
 
     @classmethod
     def of(cls, logits: Singles, record: Factors) -> "PathFactors":
-        """From the path's days × simulated assets."""
+        """From paths × days × simulated assets."""
         from scipy.optimize import linear_sum_assignment
 
-        centred = centre(logits[:, record.columns])
-        covariance = (centred.T @ centred).astype(float) / len(centred)
-        total = max(float(covariance.trace()), _LEAST_VARIANCE)
-        variances, vectors = leading_components(covariance, record.count.used, _PRECISION * total)
-        likeness = record.vectors.T @ vectors
-        rows, order = linear_sum_assignment(-np.abs(likeness))
-        return cls(
-            centred,
-            vectors[:, order] * np.copysign(1, likeness[rows, order]),
-            np.maximum(variances[order], _LEAST_VARIANCE),
-            total,
-        )
+        centred = centre(logits.take(record.columns, axis=2))
+        covariances = (centred.mT @ centred).astype(float) / centred.shape[1]
+        totals = np.maximum(covariances.trace(axis1=1, axis2=2), _LEAST_VARIANCE)
+        components = [
+            leading_components(covariance, record.count.used, _PRECISION * total)
+            for covariance, total in zip(covariances, totals, strict=True)
+        ]
+        variances, vectors = map(np.array, zip(*components, strict=True))
+        unlike = -np.abs(record.vectors.T @ vectors)
+        orders = np.array([linear_sum_assignment(costs)[1] for costs in unlike])
+        vectors = np.take_along_axis(vectors, orders[:, None], axis=2)
+        vectors *= np.copysign(1, np.sum(record.vectors * vectors, axis=1, keepdims=True))
+        variances = np.maximum(np.take_along_axis(variances, orders, axis=1), _LEAST_VARIANCE)
+        return cls(centred, vectors, variances, totals)
 
     def loadings(self) -> Floats:
-        """Assets × factors: the change of a logit with one deviation of a factor."""
-        return np.asarray(self.vectors * np.sqrt(self.variances))
+        """Paths × assets × factors: the change of a logit with one deviation of a factor."""
+        return np.asarray(self.vectors * np.sqrt(self.variances)[:, None])
 
     def scores(self) -> Singles:
-        """Days × factors, uncorrelated, with mean 0 and variance 1."""
-        return self.centred @ (self.vectors / np.sqrt(self.variances)).astype(np.float32)
+        """Paths × days × factors, uncorrelated, with mean 0 and variance 1 on each path."""
+        return self.centred @ (self.vectors / np.sqrt(self.variances)[:, None]).astype(np.float32)
 
 
 @dataclass
@@ -83,20 +98,20 @@ class FactorStructure:
 
     def observe(self, logits: Singles, _: Singles) -> Singles:
         """Take in a chunk of paths, and return its daily factor indexes."""
-        for path_logits in logits.swapaxes(0, 1):
-            path = PathFactors.of(path_logits, self.factors)
-            self.loadings.add(path.loadings())
-            self._explained.append(path.variances / path.total_variance)
+        paths = PathFactors.of(logits, self.factors)
+        self.loadings.add(paths.loadings())
+        self._explained.append(paths.variances / paths.total_variances[:, None])
         return self.factors.path_indexes(logits)
 
     @property
     def explained(self) -> Floats:
         """Shares of variance as paths × factors, greatest first on each path, as in Table 1."""
-        return np.sort(self._explained, axis=1)[:, ::-1]
+        return np.sort(np.vstack(self._explained), axis=1)[:, ::-1]
 
 
-def centre(days: Singles) -> Singles:
-    """Take each column's mean away, in place."""
+def centre(paths: Singles) -> Singles:
+    """Take each column's mean over a path's days away, in place."""
     # A product sums short rows several times faster than `mean` does.
-    days -= np.full(len(days), 1 / len(days), dtype=np.float32) @ days
-    return days
+    days = paths.shape[1]
+    paths -= np.full((1, days), 1 / days, dtype=np.float32) @ paths
+    return paths

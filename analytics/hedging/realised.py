@@ -1,6 +1,7 @@
 """Risk as it turned out, with intervals that take each year as one observation."""
 
 import numpy as np
+import scipy
 
 from analytics.core.arrays import Floats
 from analytics.hedging.risk import Estimate
@@ -14,8 +15,6 @@ def realised_reduction(squares: Floats, baseline: Floats) -> Estimate:
     The months of a year are alike, so the interval is a jackknife over years of the ratio's
     logarithm, with Student's t. NaN where the baseline has no risk, or the years are too few.
     """
-    from scipy.stats import t
-
     if not baseline.sum() > 0:
         return Estimate(*np.full(3, np.nan))
     ratio = np.sqrt(squares.sum() / baseline.sum())
@@ -25,5 +24,5 @@ def realised_reduction(squares: Floats, baseline: Floats) -> Estimate:
         factor = 1.0
     elif years >= MIN_YEARS and (others > 0).all():
         error = np.sqrt((years - 1) * np.var(0.5 * np.log(others[0] / others[1])))
-        factor = np.exp(t.ppf(0.975, years - 1) * error)
+        factor = np.exp(scipy.special.stdtrit(years - 1, 0.975) * error)
     return Estimate(1 - ratio, 1 - ratio * factor, 1 - ratio / factor)

@@ -9,6 +9,7 @@ import polars as pl
 
 from analytics.core.arrays import Floats
 from analytics.core.findings import ALL, Findings
+from analytics.core.frames import Columns, stacked
 from analytics.core.names import listed
 from analytics.core.subjects import subject_totals
 from analytics.hedging.forecast import repriced
@@ -69,8 +70,8 @@ def add_revenue_risk(
 
     Lots are designed and judged on the paper's two samples, as the positions in `hedges` are.
     """
-    risks: list[pl.DataFrame] = []
-    orders: list[pl.DataFrame] = []
+    risks: list[Columns] = []
+    orders: list[Columns] = []
     quarter: dict[str, Floats] = {}
     year: dict[str, Floats] = {}
     for number, (month, plan) in enumerate(zip(months, plans, strict=True)):
@@ -92,9 +93,9 @@ def add_revenue_risk(
             quarter = {}
         del revenues  # or two months of them would be held at once
     risks += _risk_rows(holdings, "year", months[0], year)
-    findings.tables["revenue_risk"] = pl.concat(risks)
+    findings.tables["revenue_risk"] = stacked(risks)
     if orders:
-        findings.tables["hedge_lots"] = pl.concat(orders)
+        findings.tables["hedge_lots"] = stacked(orders)
     _note_unbuilt(holdings, findings)
     if orders and settings.cost_per_lot:
         _note_dear_lots(findings)
@@ -127,7 +128,7 @@ def _whole_lots(
 
 def _risk_rows(
     holdings: Holdings, span: str, start: date, revenues_per_mw: Mapping[str, Floats]
-) -> Iterator[pl.DataFrame]:
+) -> Iterator[Columns]:
     for strategy, revenue in revenues_per_mw.items():
         columns: dict[str, object] = {
             "subject_id": holdings.subject_ids,
@@ -138,7 +139,7 @@ def _risk_rows(
         }
         for name, estimate in tail_measures(revenue.T).items():
             columns |= _in_money(estimate, holdings).columns(name)
-        yield pl.DataFrame(columns)
+        yield columns
 
 
 def _lot_rows(
@@ -147,23 +148,21 @@ def _lot_rows(
     lots: Mapping[str, Lots],
     revenue_per_mw: Floats,
     sample: Floats,
-) -> Iterator[pl.DataFrame]:
+) -> Iterator[Columns]:
     unhedged = Moments.of(revenue_per_mw)
     for strategy, held in lots.items():
         moments = Moments.of(revenue_per_mw + held.proceeds(sample))
-        yield pl.DataFrame(
-            {
-                "subject_id": holdings.subject_ids,
-                "strategy": strategy,
-                "delivery_month": month,
-                "capacity_mw": holdings.capacities_mw,
-                "lots": held.counts.astype(np.int64),
-                "cost": held.costs,
-                "index_price": held.hedge.price.value[0],
-                **_in_money(moments.sd_estimate(), holdings).columns("revenue_sd"),
-                **moments.reduction_from(unhedged).columns(REDUCTION),
-            }
-        )
+        yield {
+            "subject_id": holdings.subject_ids,
+            "strategy": strategy,
+            "delivery_month": month,
+            "capacity_mw": holdings.capacities_mw,
+            "lots": held.counts.astype(np.int64),
+            "cost": held.costs,
+            "index_price": held.hedge.price.value[0],
+            **_in_money(moments.sd_estimate(), holdings).columns("revenue_sd"),
+            **moments.reduction_from(unhedged).columns(REDUCTION),
+        }
 
 
 def _in_money(per_mw: Estimate, holdings: Holdings) -> Estimate:

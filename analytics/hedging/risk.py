@@ -49,10 +49,12 @@ class Moments(NamedTuple):
     @classmethod
     def of(cls, sample: Floats) -> "Moments":
         mean = sample.mean(axis=0)
-        squares = (sample - mean) ** 2
-        variance = squares.mean(axis=0)
+        # In place, as a fresh array of this size costs more than the arithmetic.
+        influence = sample - mean
+        variance = np.square(influence, out=influence).mean(axis=0)
         varies = variance > (_ROUNDING * mean) ** 2
-        influence = (squares - variance) * (0.5 / np.where(varies, variance, np.inf))
+        influence -= variance
+        influence *= 0.5 / np.where(varies, variance, np.inf)
         return cls(mean, np.sqrt(variance * varies * len(sample) / (len(sample) - 1)), influence)
 
     def mean_estimate(self) -> Estimate:
@@ -86,4 +88,5 @@ def min_variance_positions(payoffs: Floats, revenue: Floats) -> Estimate:
 
 
 def _interval_factor(influence: Floats) -> Floats:
-    return np.asarray(np.exp(Z_95 * np.sqrt(np.mean(influence**2, axis=0) / len(influence))))
+    error = np.sqrt(np.einsum("ps,ps->s", influence, influence)) / len(influence)
+    return np.asarray(np.exp(Z_95 * error))

@@ -52,31 +52,38 @@ class DailyRevenue:
         self._together = self._holds.T @ self._holds
 
     def risk_shares(self, capacity_factors: Singles, scores: Singles) -> Floats:
-        """Strategies × (factors, then the rest) × subjects, from one path's days × columns."""
-        day_count, count = scores.shape
-        mixes = np.einsum("dsc,dc->ds", self._daily_mixes, capacity_factors)
-        daily = centre(np.concatenate([capacity_factors, mixes, scores], axis=1))
-        with_revenue = (daily.T @ daily)[:, :-count] @ self._shares
-        squares = np.einsum("cs,cs->s", with_revenue[:-count], self._shares)
+        """Paths × strategies × (factors, then the rest) × subjects, from paths × days × columns."""
+        _, day_count, count = scores.shape
+        mixes = np.einsum("dsc,pdc->pds", self._daily_mixes, capacity_factors)
+        daily = centre(np.concatenate([capacity_factors, mixes, scores], axis=2))
+        with_revenue = self._by_subject((daily.mT @ daily)[..., :-count])
+        squares = np.einsum("pcs,cs->ps", with_revenue[:, :-count], self._shares)
 
-        indexes = (capacity_factors @ self._weights).take(self._days, axis=0).swapaxes(1, 2)
-        payoffs = (indexes - self._prices) * self._real
-        with_daily = payoffs @ daily.take(self._days, axis=0)
-        added = (payoffs @ payoffs.swapaxes(1, 2) * self._together) @ self._positions
-        added += (2 * with_daily[..., :-count]) @ self._shares
-        squares = squares + self._holds @ np.einsum("mcs,mcs->cs", self._positions, added)
+        # From here, the axes start with paths × months × contracts.
+        indexes = (capacity_factors @ self._weights).take(self._days, axis=1).mT
+        payoffs = np.ascontiguousarray((indexes - self._prices) * self._real)
+        with_daily = payoffs @ daily.take(self._days, axis=1)
+        added = (payoffs @ payoffs.mT * self._together) @ self._positions
+        added += self._by_subject(2 * with_daily[..., :-count])
+        by_contract = np.einsum("mcs,pmcs->pcs", self._positions, added)
+        squares = squares[:, None] + self._holds @ by_contract
 
         # What each contract adds to the sum of revenue and to its products with the scores.
-        sums = np.concatenate([with_daily[..., -count:], payoffs.sum(axis=2)[..., None]], axis=2)
-        by_contract = sums.transpose(1, 2, 0) @ self._positions.swapaxes(0, 1)
-        by_strategy = (self._holds @ by_contract.swapaxes(0, 1)).swapaxes(0, 1)
-        slopes = (with_revenue[-count:] + by_strategy[:, :-1]) / day_count
-        variances = squares / day_count - (by_strategy[:, -1] / day_count) ** 2
+        sums = np.concatenate([with_daily[..., -count:], payoffs.sum(axis=3)[..., None]], axis=3)
+        by_contract = sums.transpose(0, 2, 3, 1) @ self._positions.swapaxes(0, 1)
+        by_strategy = (self._holds @ by_contract.swapaxes(1, 2)).swapaxes(1, 2)
+        slopes = (with_revenue[:, None, -count:] + by_strategy[:, :, :-1]) / day_count
+        variances = squares / day_count - (by_strategy[:, :, -1] / day_count) ** 2
 
         shares = slopes.astype(float) ** 2
-        explained = shares.sum(axis=1, keepdims=True)
-        rest = np.maximum(variances[:, None] - explained, _LEAST_VARIANCE)
-        return np.asarray(np.concatenate([shares, rest], axis=1) / (explained + rest))
+        explained = shares.sum(axis=2, keepdims=True)
+        rest = np.maximum(variances[:, :, None] - explained, _LEAST_VARIANCE)
+        return np.asarray(np.concatenate([shares, rest], axis=2) / (explained + rest))
+
+    def _by_subject(self, by_column: Singles) -> Singles:
+        """`by_column @ shares`, in one product for each path."""
+        rows = by_column.reshape(len(by_column), -1, by_column.shape[-1])
+        return (rows @ self._shares).reshape(*by_column.shape[:-1], -1)
 
 
 class RiskSplit:
@@ -91,10 +98,9 @@ class RiskSplit:
     def observe(self, logits: Singles, capacity_factors: Singles) -> Singles:
         """Take in a chunk of paths, and return its daily factor indexes."""
         indexes = self.factors.path_indexes(logits)
-        for path in range(logits.shape[1]):
-            columns = np.concatenate([capacity_factors[:, path], indexes[:, path]], axis=1)
-            scores = PathFactors.of(logits[:, path], self.factors).scores()
-            self.shares.add(self.revenue.risk_shares(columns, scores))
+        columns = np.concatenate([capacity_factors, indexes], axis=2)
+        scores = PathFactors.of(logits, self.factors).scores()
+        self.shares.add(self.revenue.risk_shares(columns, scores))
         return indexes
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from analytics.core.arrays import Booleans, Floats
 from analytics.core.solver import SOLVED, solve
-from analytics.hedging.tails import tail_paths
+from analytics.hedging.tails import partitioned, tail_paths
 
 LIMIT = 2.0
 """The payoff's deviation is at most this multiple of revenue's. Beyond it a hedge is a bet."""
@@ -60,7 +60,7 @@ def _bracket(payoff: Floats, rows: Floats, cost: float) -> Floats:
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         hedged = revenue + middle.astype(np.float32)[:, None] * pays
-        edge = np.partition(hedged, count - 1, axis=1)[:, count - 1 : count]
+        edge = partitioned(hedged, [count - 1])[:, count - 1 : count]
         tail = (hedged <= edge).astype(np.float32)
         rising = tail @ pays / tail.sum(axis=1) > cost * np.sign(middle)
         low, high = np.where(rising, middle, low), np.where(rising, high, middle)

@@ -1,6 +1,7 @@
 """Paths of daily output: the fitted models, driven by a stationary bootstrap of their residuals.
 
-Paths come in chunks, in float32, and no result depends on the size of a chunk.
+Paths come in chunks, in float32, and no result depends on the size of a chunk. That holds
+for products too, as NumPy multiplies a stack of matrices one path at a time.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -17,7 +18,8 @@ from analytics.hedging.record import Delivery
 
 Singles = NDArray[np.float32]
 
-CHUNK_PATHS = 100
+CHUNK_PATHS = 25
+"""Few enough to stay in the processor's cache."""
 
 _LONGEST_LEAD = np.timedelta64(365, "D")
 """A state older than this is forgotten by delivery, so the days before are not simulated."""
@@ -84,28 +86,23 @@ class Simulator:
         )
 
     def logits(self, indices: Integers) -> Singles:
-        """Delivery days × paths × assets, driven by the residuals at `indices` (paths × days)."""
-        shape = (len(indices), self.residuals.shape[1])
-        # Whole arrays multiply several times faster than short rows that are broadcast.
-        first_lag, second_lag, alpha, beta = (np.tile(row, (shape[0], 1)) for row in self.dynamics)
-        last, before_last, carried = np.zeros((3, *shape), dtype=np.float32)
-        logits = np.empty((int(self.delivery.day_counts.sum()), *shape), dtype=np.float32)
-        lead = len(self.months) - len(logits)
-        for step, month in enumerate(self.months):
-            if step <= lead:
-                starting = self.first_steps == step
-                for state, seen in zip((last, before_last, carried), self.last_state, strict=True):
-                    state[:, starting] = seen[starting]
-            if step == 0 or month != self.months[step - 1]:
-                mean_intercept = np.tile(self.mean_intercepts[month], (shape[0], 1))
-                variance_intercept = np.tile(self.variance_intercepts[month], (shape[0], 1))
-            variance = carried + variance_intercept
-            shock = np.sqrt(variance) * self.residuals.take(indices[:, step], axis=0)
-            mean = mean_intercept + first_lag * last + second_lag * before_last
-            last, before_last = mean + shock, last
-            carried = alpha * shock * shock + beta * variance
-            if step >= lead:
-                logits[step - lead] = last
+        """Paths × delivery days × assets, driven by the residuals at `indices` (paths × days)."""
+        from analytics.hedging.path_kernel import run_paths
+
+        days, assets = self.delivery.day_counts.sum(), len(self.first_steps)
+        logits = np.empty((len(indices), days, assets), dtype=np.float32)
+        run_paths(
+            indices,
+            self.months,
+            self.residuals,
+            self.mean_intercepts,
+            self.variance_intercepts,
+            self.dynamics,
+            self.last_state,
+            self.first_steps,
+            np.empty((4, assets), dtype=np.float32),
+            logits,
+        )
         return logits
 
     def chunks(
@@ -133,12 +130,14 @@ class Simulator:
         The assets come first. `extra` is shown each chunk of their daily logits and capacity
         factors, the only time that those exist, and returns the daily values of further columns.
         """
-        chunks = []
+        day_counts, chunks = self.delivery.day_counts, []
+        in_month = np.repeat(np.eye(len(day_counts), dtype=np.float32), day_counts, axis=1)
         for logits in self.chunks(stream, paths, block_days, chunk_paths):
             output = inverse_logit(logits)
             parts = [output] if extra is None else [output, extra(logits, output)]
-            chunks.append(np.dstack([_monthly_means(part, self.delivery) for part in parts]))
-        return np.concatenate(chunks, axis=1)
+            chunks.append(np.dstack([in_month @ part for part in parts]).swapaxes(0, 1))
+        sums = np.concatenate(chunks, axis=1)
+        return np.ascontiguousarray(sums / day_counts[:, None, None].astype(np.float32))
 
 
 def inverse_logit(logits: NDArray[Any]) -> NDArray[Any]:
@@ -148,14 +147,6 @@ def inverse_logit(logits: NDArray[Any]) -> NDArray[Any]:
         np.exp(values, out=values)
     values += 1
     return np.asarray(np.divide(1, values, out=values))
-
-
-def _monthly_means(daily: Singles, delivery: Delivery) -> Singles:
-    """Days run along the first axis. They are added in turn, whatever the shape of a chunk."""
-    sums = np.zeros((len(delivery.day_counts), *daily.shape[1:]), dtype=np.float32)
-    for day, month in zip(daily, np.repeat(range(len(sums)), delivery.day_counts), strict=True):
-        sums[month] += day
-    return np.asarray(sums / delivery.day_counts[:, None, None], dtype=np.float32)
 
 
 def _last_state(model: AssetModel) -> list[float]:

@@ -75,7 +75,7 @@ class MonthPlan:
         Thomaidis et al., equations 1 and 2: R = F h Σ x r, with F the fixed price per MWh, h the
         month's hours, x each asset's share of the MW and r its mean capacity factor.
         """
-        return self.full_revenue_per_mw * combine(self.shares, capacity_factors.T).T
+        return combine(self.full_revenue_per_mw * self.shares, capacity_factors.T).T
 
     def revenue_by_strategy(self, capacity_factors: Floats) -> dict[str, Floats]:
         """As `revenue`; `diversified` is one column, as it is the same for all subjects."""

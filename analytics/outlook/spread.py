@@ -47,7 +47,8 @@ def _fit(totals: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         return np.asarray(np.nansum(values, axis=-1) / count)
 
     deviations = totals - mean(totals)[..., None]
-    skew = mean(deviations**3) / np.maximum(mean(deviations**2), _TINY) ** 1.5
+    squares = deviations**2  # a third power of its own takes far longer
+    skew = mean(squares * deviations) / np.maximum(mean(squares), _TINY) ** 1.5
     lowest = np.fmin.reduce(totals, axis=-1, initial=np.inf)
     power = _power(skew, lowest / np.maximum(mean(totals), _TINY))
     roots = totals ** power[..., None]

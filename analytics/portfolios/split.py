@@ -9,7 +9,7 @@ from analytics.core.arrays import HOUR
 from analytics.core.calendar import Calendar
 from analytics.core.coverage import WHOLE_YEAR_COVERAGE
 from analytics.core.findings import NoAnswerError
-from analytics.core.series import SeriesById, span, within
+from analytics.core.series import SeriesById, interval_hours, span, within
 
 
 @dataclass(frozen=True)
@@ -63,9 +63,9 @@ def _whole_years(capacity_factors: SeriesById, calendar: Calendar) -> list[Years
     needed_hours = WHOLE_YEAR_COVERAGE * np.diff(periods.edges) / HOUR
     holders = np.zeros(len(periods))
     for record in records:
-        starts, ends = record["start_utc"].to_numpy(), record["end_utc"].to_numpy()
-        hours = np.bincount(periods.index_of(starts), (ends - starts) / HOUR, len(periods))
-        holders += hours >= needed_hours
+        starts = record["start_utc"].to_numpy()
+        by_year = np.split(interval_hours(record), np.searchsorted(starts, periods.edges[1:-1]))
+        holders += np.array([hours.sum() for hours in by_year]) >= needed_hours
     return [
         Years(day.year, day.year, periods.edges[index], periods.edges[index + 1])
         for index, day in enumerate(periods.first_days)

@@ -30,6 +30,8 @@ _PROOF_DEVIATIONS, _DATING_DEVIATIONS = 8.0, 3.5
 _FINE_STEP_HOURS, _COARSE_PROOF_DEVIATIONS = 6, 11.0
 """Longer steps need more proof: a whole season may pass without a day at full output."""
 _LOW_SHARE, _LOW_MONTHS = 0.87, 3
+_BARE_MW = 100
+"""A bare capacity factor is taken for that of a plant of this size."""
 _HEADROOM = 1.15
 """A suggested capacity keeps every reading below the 120% at which a meter is refused."""
 
@@ -94,12 +96,14 @@ def _monthly_peaks(factors: pl.DataFrame, calendar: Calendar) -> pl.DataFrame:
     starts = factors["start_utc"].to_numpy()
     periods = calendar.periods("month", starts[0], factors["end_utc"].to_numpy()[-1])
     bounds = np.searchsorted(starts, periods.edges)
-    values, hours, output_mw = factors["value"].to_numpy(), interval_hours(factors), _mw(factors)
-    rows = [
-        (day, _peak(values[first:last]), _peak(output_mw[first:last]))
-        for day, first, last in zip(periods.first_days, bounds, bounds[1:], strict=False)
-        if hours[first:last].sum() >= _FEWEST_HOURS_IN_MONTH
-    ]
+    values, hours = factors["value"].to_numpy(), interval_hours(factors)
+    output_mw = _mw(factors) if "capacity_mw" in factors.columns else None
+    rows = []
+    for day, first, last in zip(periods.first_days, bounds, bounds[1:], strict=False):
+        if hours[first:last].sum() >= _FEWEST_HOURS_IN_MONTH:
+            peak = _peak(values[first:last])
+            peak_mw = peak * _BARE_MW if output_mw is None else _peak(output_mw[first:last])
+            rows.append((day, peak, peak_mw))
     schema = {"month": pl.Date, "peak": pl.Float64, "peak_mw": pl.Float64}
     months = pl.DataFrame(rows, schema=schema, orient="row")
     return months.filter(pl.col("peak") > _IDLE_SHARE * pl.col("peak").max())
@@ -111,8 +115,7 @@ def _peak(values: Floats) -> float:
 
 
 def _mw(factors: pl.DataFrame) -> Floats:
-    """A bare capacity factor is that of a plant of 100."""
-    return np.asarray(factors["value"] * factors.get_column("capacity_mw", default=100))
+    return np.asarray(factors["value"] * factors.get_column("capacity_mw", default=_BARE_MW))
 
 
 def _ceilings(months: pl.DataFrame, column: str, plant: Plant, deviations: float) -> Floats:
@@ -171,7 +174,9 @@ def _suggested_capacities(
     factors: pl.DataFrame, months: pl.DataFrame, plant: Plant, calendar: Calendar
 ) -> dict[date, float]:
     """The highest ceiling is taken for the largest capacity that the study gives."""
-    full_mw = factors["capacity_mw"].to_numpy().max() if "capacity_mw" in factors.columns else 100
+    full_mw = (
+        factors["capacity_mw"].to_numpy().max() if "capacity_mw" in factors.columns else _BARE_MW
+    )
     shares = _ceilings(months, "peak_mw", plant, _DATING_DEVIATIONS)
     steps = np.flatnonzero(np.diff(shares, prepend=0))
     starts = factors["start_utc"].to_numpy()

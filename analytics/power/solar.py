@@ -13,6 +13,7 @@ from analytics.core.findings import Findings, NoAnswerError
 from analytics.core.series import interval_hours
 from analytics.power.settings import Plant
 
+_LIGHT_COLUMNS = ("value", "diffuse_irradiance", "direct_normal_irradiance")
 _LOSSES = 0.14
 _INVERTER_EFFICIENCY = 0.96
 _AIR_C = 20.0
@@ -77,6 +78,12 @@ def solar_model(plant: Plant, weather: pl.DataFrame) -> Callable[[float], Floats
             f"{plant.irradiance} has means over {longest:g} h, which do not say where the sun "
             f"was or how bright. Use steps of {_LONGEST_STEP_HOURS} h or less.",
         )
+    # Half of all rows are dark, and need no sun.
+    light = weather.select(pl.selectors.by_name(_LIGHT_COLUMNS, require_all=False))
+    is_lit = np.asarray((light.to_numpy() > 0).any(axis=1))
+    if not is_lit.any():
+        return lambda _: np.zeros(len(is_lit))
+    weather = weather.filter(is_lit)
     if plant.irradiance_on == "panels":
         row = np.arange(weather.height)
         incident = absorbed = np.maximum(weather["value"].to_numpy(), 0)
@@ -91,7 +98,9 @@ def solar_model(plant: Plant, weather: pl.DataFrame) -> Callable[[float], Floats
 
     def capacity_factors(factor: float) -> Floats:
         output = inverter.pvwatts(direct * factor, 1 / _INVERTER_EFFICIENCY, _INVERTER_EFFICIENCY)
-        return np.asarray(np.minimum(np.bincount(row, output) / counts, 1))
+        factors = np.zeros(len(is_lit))
+        factors[is_lit] = np.minimum(np.bincount(row, output) / counts, 1)
+        return factors
 
     return capacity_factors
 

@@ -20,6 +20,8 @@ _LOWEST_CUT_OUT_M_PER_S = 20.0
 _LONGEST_SOUND_STEP_HOURS = 6
 _FARM_SPREAD = 0.1
 """The deviation of speeds in a farm over their mean: a usual turbulence intensity."""
+_FARTHEST_SCORE = 30
+"""Beyond it a normal density is nothing, and slow to compute."""
 
 
 def height_factor(plant: Plant) -> float:
@@ -121,5 +123,6 @@ def _smoothed(
     means, local = np.arange(0, 100, 0.1), np.arange(-4.975, 200, 0.05)
     single = np.minimum(np.interp(local, speeds, output, left=0), 1) * (local <= cut_out)
     deviations = _FARM_SPREAD * np.maximum(means[:, None], 1)
-    weights = np.exp(-0.5 * ((local - means[:, None]) / deviations) ** 2)
+    squares = ((local - means[:, None]) / deviations) ** 2
+    weights = np.exp(-0.5 * squares, out=np.zeros_like(squares), where=squares < _FARTHEST_SCORE**2)
     return means, weights @ single / weights.sum(axis=1)

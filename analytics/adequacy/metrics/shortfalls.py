@@ -9,6 +9,26 @@ from analytics.adequacy.system.timeline import Timeline
 from analytics.core.arrays import Booleans, Floats, Integers
 
 
+class Losses(NamedTuple):
+    """Steps in which load may be lost, by pass and then by time."""
+
+    of_pass: Integers
+    step: Integers
+    unserved_mw: Floats
+
+    def amounts(self, metric: Metric, timeline: Timeline) -> Floats:
+        """What each row adds to an index."""
+        if metric == "unserved_mwh_per_year":
+            return self.unserved_mw * timeline.step_hours
+        if metric == "loss_hours_per_year":
+            return np.where(self.unserved_mw > 0, timeline.step_hours, 0.0)
+        rows = np.flatnonzero(self.unserved_mw)
+        day = self.of_pass[rows] * timeline.steps + timeline.day_of_step[self.step[rows]]
+        opens_day = np.zeros(len(self.unserved_mw))
+        opens_day[rows] = np.diff(day, prepend=-1) > 0
+        return opens_day
+
+
 class Shortfalls(NamedTuple):
     """A row for each step in which the system loses load, by pass and then by time."""
 
@@ -32,12 +52,4 @@ class Shortfalls(NamedTuple):
 
     def amounts(self, metric: Metric, unserved_mw: Floats, timeline: Timeline) -> Floats:
         """What each row adds to an index, given the load that the system or a region loses."""
-        if metric == "unserved_mwh_per_year":
-            return unserved_mw * timeline.step_hours
-        if metric == "loss_hours_per_year":
-            return np.where(unserved_mw > 0, timeline.step_hours, 0.0)
-        rows = np.flatnonzero(unserved_mw)
-        day = self.of_pass[rows] * timeline.steps + timeline.day_of_step[self.step[rows]]
-        opens_day = np.zeros(len(unserved_mw))
-        opens_day[rows] = np.diff(day, prepend=-1) > 0
-        return opens_day
+        return Losses(self.of_pass, self.step, unserved_mw).amounts(metric, timeline)

@@ -1,7 +1,7 @@
 """How much there is of each resource: the system as built, or a variant that a credit compares."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,9 @@ from analytics.adequacy.system.timeline import Timeline
 from analytics.core.arrays import Booleans, Floats, Integers
 from analytics.core.panel import aligned_rows
 from analytics.core.series import SeriesById
+
+_FEW = 4
+"""A mix is worked out from the built one if it changes under one in this many of its sites."""
 
 
 class Mix(NamedTuple):
@@ -38,9 +41,20 @@ class Assets:
     column_of_step: Integers
     gaps: Mapping[str, Booleans]
     """The steps that an asset lacks, where it lacks any."""
+    _built_output_mw: dict[int, Floats] = field(default_factory=dict, init=False, repr=False)
 
     def output_mw(self, assets_mw: Sequence[float], region: int = 0) -> Floats:
         weights = np.where(self.regions == region, assets_mw, 0.0)
+        built = np.where(self.regions == region, list(self.built_mw.values()), 0.0)
+        changed = np.flatnonzero(weights != built)
+        if not weights.any():
+            return np.zeros(len(self.column_of_step))
+        if len(changed) * _FEW < np.count_nonzero(weights):
+            # Most credits change a site or two, and reading all the others again is slow.
+            if region not in self._built_output_mw:
+                self._built_output_mw[region] = built @ self.factors
+            change_mw = (weights - built)[changed] @ self.factors[changed]
+            return np.asarray(self._built_output_mw[region] + change_mw)[self.column_of_step]
         return np.asarray(weights @ self.factors)[self.column_of_step]
 
 

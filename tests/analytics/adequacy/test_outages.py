@@ -89,6 +89,6 @@ def test_loss_hours_of_a_rising_load_by_hand():
     # Two 100 MW units, each out 10% of the time: LOLP is 0.01 up to 100 MW, 0.19 up to 200 MW.
     table = generic_table(GenericUnit(capacity_mw=100, forced_outage_rate=0.1), 2)
     load_mw, rise_mw = np.array([-20.0, 90, 90, 150]), np.array([10.0, 20, 40, 200])
-    hours, year_edges = np.array([5.0, 2, 3, 0.5]), np.array([0, 3, 3, 4])
-    found = table.loss_hours(load_mw, rise_mw, 0.5, hours, year_edges)
+    hours, stretches = np.array([5.0, 2, 3, 0.5]), np.array([[0, 3], [3, 3], [3, 4]])
+    found = table.summed_risk(load_mw, rise_mw, 0.5, hours, stretches)
     assert found == pytest.approx([2 * 0.01 + 3 * 0.19, 0, 0.5])

@@ -1,5 +1,6 @@
 """The search on small systems: by hand, against a grid, and on bad input."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import product
 from unittest import mock
@@ -21,6 +22,7 @@ from analytics.expansion.trials import Trials
 from tests.support.power_systems import fleet, hourly, lake, link
 
 EUE = "unserved_mwh_per_year"
+COST_CURVE = "analytics.expansion.analysis.cost_curve"
 ASSETS = pl.DataFrame(
     {
         "asset_id": ["sun", "wind", "calm"],
@@ -61,10 +63,14 @@ def unit(size_mw, cost, max_mw=None, rate=0, **more):
 USUAL = {"sun": asset("sun", 30), "wind": asset("wind", 40), "firm": unit(1, 100)}
 
 
-def solve(candidates, standard=None, system=BY_HAND, assets=ASSETS, sequential=None, **more):
+def solve(
+    candidates, standard=None, system=BY_HAND, assets=ASSETS, sequential=None, curve=False, **more
+):
+    """The curve of cost against the standard takes four more searches, so a test asks for it."""
     credit = CapacityCreditSettings(standard=standard or {EUE: 5}, sequential=sequential or {})
     wanted = ExpansionSettings(candidates=candidates, **more)
-    findings = analyse_expansion(system, wanted, credit, Calendar(), assets=assets)
+    with nullcontext() if curve else mock.patch(COST_CURVE, return_value={}):
+        findings = analyse_expansion(system, wanted, credit, Calendar(), assets=assets)
     built = dict(findings["expansion"]["candidate_id", "built_mw"].rows())
     return built, findings["expansion_plan"].row(0, named=True), findings
 
@@ -75,7 +81,7 @@ def codes(findings):
 
 def test_by_hand():
     # An evening MWh costs 100 less the 30 of sun that it saves, so the 5 allowed are lost then.
-    built, plan, findings = solve(USUAL)
+    built, plan, findings = solve(USUAL, curve=True)
     assert built == pytest.approx({"sun": 25, "wind": 0, "firm": 15}, abs=0.02)
     assert plan["cost_per_year"] == pytest.approx(2250, rel=2e-4)
     assert plan["lower_bound_per_year"] <= plan["cost_per_year"]
@@ -113,7 +119,7 @@ def test_only_what_costs_less_than_lost_load_is_built(value, sun, firm):
 
 
 def test_a_system_that_meets_the_standard_builds_nothing():
-    built, plan, findings = solve(USUAL | {"free": asset("calm", 0, 10)}, {EUE: 61})
+    built, plan, findings = solve(USUAL | {"free": asset("calm", 0, 10)}, {EUE: 61}, curve=True)
     assert not any(built.values())
     assert (plan["status"], plan["cost_per_year"]) == ("already_met", 0)
     assert findings["expansion"]["cost_cut_to_enter_per_mw_year"].to_list() == [30, 40, 100, 0]
@@ -128,7 +134,7 @@ def test_nothing_is_built_where_nothing_helps():
 
 def test_the_nearest_mix_leaves_out_what_does_not_help():
     candidates = {"sun": asset("sun", 30), "calm": asset("calm", 1), "firm": unit(4, 100, 9)}
-    built, plan, findings = solve(candidates)
+    built, plan, findings = solve(candidates, curve=True)
     assert built == pytest.approx({"sun": 32, "calm": 0, "firm": 8}, abs=0.05)
     assert (plan["status"], plan["meets_standard"]) == ("out_of_reach", False)
     assert findings["expansion"]["is_at_limit"].to_list() == [False, False, True]

@@ -32,7 +32,7 @@ def study():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Simulator, "logits", keeping)
         found = run(SERIES, **SETTINGS)
-    return found, *(one.swapaxes(0, 1).astype(float) for one in seen[:2])
+    return found, *np.split(np.concatenate(seen).astype(float), 2)
 
 
 def components(logits):
@@ -119,7 +119,8 @@ def test_a_path_whose_factors_swap_and_flip_is_matched_to_the_record():
     count = FactorCount(2, "setting", None, None, None)
     record = Factors("ab", np.arange(2), count, 4, np.zeros(2), np.array([2.0, 1]), vectors, 3)
     path = np.array([[1, 3], [1, -3], [-1, 3], [-1, -3]], dtype=np.float32)
-    assert PathFactors.of(path, record).loadings() == pytest.approx(np.array([[1, 0], [0, -3]]))
+    (loadings,) = PathFactors.of(path[None], record).loadings()
+    assert loadings == pytest.approx(np.array([[1, 0], [0, -3]]))
 
 
 @pytest.mark.parametrize("chunk_paths", [7, 33])

@@ -1,11 +1,23 @@
 import cvxpy as cp
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 from analytics.hedging import shortfall
 from analytics.hedging.shortfall import LIMIT, min_shortfall_positions
-from analytics.hedging.tails import expected_shortfall, tail_measures
+from analytics.hedging.tails import expected_shortfall, partitioned, tail_measures
+
+
+@given(st.integers(0, 1000), st.integers(1, 400), st.sampled_from([0, 1e-30, 1, 1e9]))
+def test_partitioned_rows_agree_with_sorted_ones(seed, paths, scale):
+    stream = np.random.default_rng(seed)
+    rows = [stream.normal(size=paths), stream.standard_cauchy(paths), stream.poisson(1, paths)]
+    rows, ranks = np.float32(scale * np.array(rows)), stream.integers(paths, size=3)
+    found, expected = partitioned(rows, ranks), np.sort(rows)
+    assert np.array_equal(found[:, ranks], expected[:, ranks])
+    assert np.array_equal(np.sort(found[:, : ranks[0]]), expected[:, : ranks[0]])
 
 
 def test_twenty_values_by_hand():

@@ -3,16 +3,18 @@
 from collections.abc import Collection
 from functools import cache, lru_cache, partial
 
-from analytics.adequacy.methods.exact.case import Case, ThermalLoad
+from analytics.adequacy.methods.exact.case import Case
 from analytics.adequacy.methods.exact.fleet_outages import FleetOutages
 from analytics.adequacy.methods.exact.load_curve import LoadCurve, RiskCurve
 from analytics.adequacy.methods.exact.margins import (
     STRIDE,
+    GenericFleet,
     fewest_units,
     margin_decimals,
     most_added_load,
 )
 from analytics.adequacy.methods.exact.outages import generic_table
+from analytics.adequacy.methods.exact.runs import Runs, run_breaks
 from analytics.adequacy.methods.exact.seasons import (
     ROUGH,
     Exposure,
@@ -22,7 +24,7 @@ from analytics.adequacy.methods.exact.seasons import (
 )
 from analytics.adequacy.methods.model import DISPLACED, ELCC, Aspect, Capability
 from analytics.adequacy.methods.resampling import crossings, year_weights
-from analytics.adequacy.settings import CapacityCreditSettings
+from analytics.adequacy.settings import WHOLE_YEAR, CapacityCreditSettings
 from analytics.adequacy.system.record import Record
 from analytics.core.arrays import Floats
 
@@ -46,6 +48,7 @@ class CapabilityFinder:
         self._settings, timeline = settings, record.timeline
         self._peak_mw = record.peak_demand_mw
         self._seasons = season_risks(settings.seasons, timeline, settings.standard)
+        self._breaks = run_breaks(timeline, fleet)
         self._fleet = exposure(fleet, settings.standard) if fleet else None
         self._rough = exposure(fleet, settings.standard, ROUGH) if fleet else None
         self._generic = lru_cache(maxsize=4096)(self._generic_units)
@@ -60,8 +63,8 @@ class CapabilityFinder:
         return [Aspect(measure, season) for measure in measures for season in self._seasons]
 
     def capabilities(self, case: Case, aspects: Collection[Aspect]) -> dict[Aspect, Capability]:
-        loads = LoadCurve(case)
-        load = loads.at(0.0).load
+        loads = LoadCurve(case, self._breaks)
+        load = loads.at(0.0)
         found = {}
         for aspect in aspects:
             season = self._seasons[aspect.season]
@@ -72,8 +75,18 @@ class CapabilityFinder:
                 found[aspect] = self._generic_fleet(load, season)
         return found
 
+    def required_fleet(self, case: Case) -> GenericFleet:
+        """The generic units with which the case meets the standard."""
+        load, year = LoadCurve(case, self._breaks).at(0.0), self._seasons[WHOLE_YEAR]
+        unit = self._settings.generic_unit
+
+        def risk_with(count: int) -> float:
+            return float(year.yearly_risk(load, Exposure(generic_table(unit, count), 0.0)).mean())
+
+        return fewest_units(risk_with, load.highest_mw, unit, year.standard)
+
     def _margin_mw(
-        self, loads: LoadCurve, load: ThermalLoad, fleet: Exposure, season: SeasonRisk
+        self, loads: LoadCurve, load: Runs, fleet: Exposure, season: SeasonRisk
     ) -> float:
         """Guessed from a shifted load and then from interpolated ones, and proved by dispatch."""
         standard, peak_mw, risk = season.standard, self._peak_mw, RiskCurve(loads, season, fleet)
@@ -105,13 +118,15 @@ class CapabilityFinder:
         )
         return margin_mw + ticks * tick_mw
 
-    def _generic_fleet(self, load: ThermalLoad, season: SeasonRisk) -> Capability:
+    def _generic_fleet(self, load: Runs, season: SeasonRisk) -> Capability:
         @cache
         def yearly_risk(count: int) -> Floats:
             return season.yearly_risk(load, self._generic(count))
 
         unit, standard = self._settings.generic_unit, season.standard
-        fleet = fewest_units(lambda count: yearly_risk(count).mean(), load.peak_mw, unit, standard)
+        fleet = fewest_units(
+            lambda count: yearly_risk(count).mean(), load.highest_mw, unit, standard
+        )
         resampled_mw = None
         if self._weights is not None:
             count = round(fleet.whole_units_mw / unit.capacity_mw)

@@ -48,10 +48,6 @@ class ThermalLoad(NamedTuple):
     def risk(self, table: Supply, metric: Metric) -> float:
         return float(self.yearly_risk(table, metric).mean())
 
-    @property
-    def peak_mw(self) -> float:
-        return max(float(load_mw.max()) for _, load_mw in self.levels)
-
 
 class Operation(NamedTuple):
     """Who serves the load in each step, at one level of demand."""
@@ -71,11 +67,10 @@ class _Level(NamedTuple):
     stores: StoreScheduler | None
 
     def after_hydro_mw(self, added_mw: float) -> Floats:
-        if self.hydro:
-            return self.hydro.schedule(added_mw).thermal_mw
-        return self.net_load_mw + added_mw
+        """The load left when hydro is run for that much more load, less the added load itself."""
+        return self.hydro.left_mw(added_mw) if self.hydro else self.net_load_mw
 
-    def thermal_mw(self, added_mw: float) -> Floats:
+    def after_stores_mw(self, added_mw: float) -> Floats:
         load_mw = self.after_hydro_mw(added_mw)
         return load_mw - self.stores.output_mw(load_mw) if self.stores else load_mw
 
@@ -110,14 +105,23 @@ class Case:
 
     def thermal_load(self, added_mw: float = 0.0) -> ThermalLoad:
         """With flat load added to demand before hydro and stores are dispatched."""
-        levels = [
-            (level.chance, level.thermal_mw(added_mw) - self._firm_mw) for level in self._levels
-        ]
+        levels = self.load_shape(added_mw).levels
+        return ThermalLoad(self._timeline, [(chance, mw + added_mw) for chance, mw in levels])
+
+    def load_shape(self, added_mw: float) -> ThermalLoad:
+        """`thermal_load` less the added load itself. The next dispatch may overwrite it."""
+        levels = [(level.chance, level.after_stores_mw(added_mw)) for level in self._levels]
+        if np.any(self._firm_mw):
+            levels = [(chance, load_mw - self._firm_mw) for chance, load_mw in levels]
         return ThermalLoad(self._timeline, levels)
+
+    def only_shifts_to(self, added_mw: float) -> bool:
+        """Whether hydro and stores would run as they last did, with this much load added."""
+        return all(level.hydro.holds_at(added_mw) for level in self._levels if level.hydro)
 
     def operation(self, added_mw: float = 0.0) -> Operation:
         """The dispatch for demand as it is expected, without its uncertainty."""
         level = self._levels[len(self._levels) // 2]
-        after_hydro_mw, thermal_mw = level.after_hydro_mw(added_mw), level.thermal_mw(added_mw)
-        hydro_mw = level.net_load_mw + added_mw - after_hydro_mw
-        return Operation(hydro_mw, after_hydro_mw - thermal_mw, thermal_mw)
+        after_hydro_mw, left_mw = level.after_hydro_mw(added_mw), level.after_stores_mw(added_mw)
+        hydro_mw = level.net_load_mw - after_hydro_mw
+        return Operation(hydro_mw, after_hydro_mw - left_mw, left_mw + added_mw)

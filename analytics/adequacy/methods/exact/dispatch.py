@@ -13,9 +13,6 @@ import numpy as np
 
 from analytics.core.arrays import Floats, Integers
 
-_ROUNDING = 1e-14
-"""Two openings of a horizon are the same if they differ by less than this share of the size."""
-
 
 @dataclass(frozen=True)
 class HydroPlant:
@@ -36,6 +33,11 @@ class HydroPlant:
     @cached_property
     def storable_mw(self) -> Floats:
         return (1 - self.run_of_river_share) * self.inflow_mw
+
+    @cached_property
+    def river_mw(self) -> Floats:
+        """The must-run output where demand can take it all."""
+        return self.must_run_mw(np.array(np.inf))
 
     def must_run_mw(self, demand_mw: Floats) -> Floats:
         """The run-of-river share of the inflow, in MW (Castro et al., equation 9).
@@ -68,42 +70,56 @@ class Dispatcher:
     """
 
     def __init__(self, plant: HydroPlant, demand_mw: Floats, net_load_mw: Floats) -> None:
-        self._plant = plant
-        self._demand_mw = demand_mw
-        self._net_load_mw = net_load_mw
-        self._river_mw = plant.must_run_mw(np.array(np.inf))
-        starts = plant.horizon_edges[:-1]
-        self._river_fits_from_mw = np.maximum.reduceat(self._river_mw - demand_mw, starts)
-        """For each horizon, the least added load at which demand takes all the must-run water."""
-        self._release_mw = np.zeros(len(demand_mw))
-        self._openings = np.zeros(len(starts))
-        self._valid_from_mw = np.full(len(starts), np.inf)
-        """For each horizon, the least added load at which the release that is kept still holds."""
+        from analytics.adequacy.methods.exact.levelling import Horizons
+
+        self._plant, starts = plant, plant.horizon_edges[:-1]
+        self._horizons = Horizons(
+            edges=plant.horizon_edges,
+            net_load_mw=np.asarray(net_load_mw, dtype=float),
+            demand_mw=np.asarray(demand_mw, dtype=float),
+            river_mw=plant.river_mw,
+            storable_mw=plant.storable_mw,
+            river_fits_from_mw=np.maximum.reduceat(plant.river_mw - demand_mw, starts),
+            release_mw=np.empty(len(demand_mw)),
+            left_mw=np.empty(len(demand_mw)),
+            valid_from_mw=np.full(len(starts), np.inf),
+            openings=np.zeros(len(starts)),
+            least_closings=np.zeros(len(starts)),
+        )
+
+    def holds_at(self, added_mw: float) -> bool:
+        """Whether the last dispatch is also the one with this much load added."""
+        return bool(added_mw >= self._horizons.valid_from_mw.max())
+
+    def left_mw(self, added_mw: float) -> Floats:
+        """The net load less the plant's output. The next dispatch overwrites it."""
+        if not self._plant.reservoir_mw_steps:
+            self._pass_inflow(added_mw)
+        elif not self.holds_at(added_mw):
+            self._solve_horizons(added_mw)
+        return self._horizons.left_mw
 
     def schedule(self, added_mw: float = 0.0) -> Schedule:
-        plant, must_run_mw = self._plant, self._river_mw
-        if added_mw < self._river_fits_from_mw.max():
-            must_run_mw = plant.must_run_mw(self._demand_mw + added_mw)
-        need_mw = self._net_load_mw + added_mw - must_run_mw
-        if not plant.reservoir_mw_steps:
-            room_mw = plant.capacity_mw - must_run_mw
-            self._release_mw = np.clip(need_mw, 0, np.minimum(room_mw, plant.storable_mw))
-        elif added_mw < self._valid_from_mw.max():
-            self._solve_horizons(need_mw, plant.capacity_mw - must_run_mw, added_mw)
-        return Schedule(must_run_mw, self._release_mw.copy(), need_mw - self._release_mw)
+        thermal_mw = self.left_mw(added_mw) + added_mw
+        must_run_mw = self._plant.must_run_mw(self._horizons.demand_mw + added_mw)
+        return Schedule(must_run_mw, self._horizons.release_mw.copy(), thermal_mw)
 
-    def _solve_horizons(self, need_mw: Floats, room_mw: Floats, added_mw: float) -> None:
+    def _pass_inflow(self, added_mw: float) -> None:
+        """With no reservoir, water is used as it comes or not at all."""
+        plant, horizons = self._plant, self._horizons
+        must_run_mw = plant.must_run_mw(horizons.demand_mw + added_mw)
+        rest_mw = horizons.net_load_mw - must_run_mw
+        most_mw = np.minimum(plant.capacity_mw - must_run_mw, plant.storable_mw)
+        horizons.release_mw[:] = np.clip(rest_mw + added_mw, 0, most_mw)
+        horizons.left_mw[:] = rest_mw - horizons.release_mw
+
+    def _solve_horizons(self, added_mw: float) -> None:
         """Each horizon ends on the initial store, or above it if it cannot use enough water."""
-        from analytics.adequacy.methods.exact.levelling import horizon_openings, level_horizons
+        from analytics.adequacy.methods.exact.levelling import level_horizons, workspace
 
-        plant, edges = self._plant, self._plant.horizon_edges
-        series = need_mw, room_mw, plant.storable_mw
+        plant = self._plant
         target, size = float(plant.initial_store), float(plant.reservoir_mw_steps)
-        openings = horizon_openings(*series, edges, target, size)
-        moved = np.abs(openings - self._openings) > _ROUNDING * size
-        stale = moved | (added_mw < self._valid_from_mw)
-        horizons = edges[:-1][stale], edges[1:][stale], openings[stale]
-        lowest_mw = level_horizons(*series, *horizons, target, size, self._release_mw)
-        from_mw = np.maximum(added_mw - lowest_mw, self._river_fits_from_mw[stale])
-        self._valid_from_mw[stale] = np.where(from_mw <= added_mw, from_mw, np.inf)
-        self._openings[stale] = openings[stale]
+        work = workspace(int(np.diff(plant.horizon_edges).max()))
+        level_horizons(
+            self._horizons, float(added_mw), float(plant.capacity_mw), target, size, work
+        )

@@ -1,28 +1,60 @@
-"""The compiled loops that level a load with a reservoir or a store.
+"""The compiled loops that level a load with a reservoir.
 
-Both run where the load is above a level, in MW, and shave it down to that level as far as their
+It runs where the load is above a level, in MW, and shaves it down to that level as far as its
 power allows. The level rises only after a step that ends full, and falls only after one that ends
 empty. Energy is counted in MW-steps: one MW delivered for one step.
 """
 
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from analytics.core.arrays import Floats, Integers
-from analytics.core.kernels import kernel
+from analytics.core.kernels import inner_kernel, lean_kernel, summing_kernel
 
 _TOLERANCE = 1e-10
 """Energy within this share of the size from a bound counts as on the bound."""
 _ROUNDING = 1e-14
-_ONE = np.uint64(1)
-"""numba tests each signed index for a count from the end. Unsigned ones spare a loop that time."""
-
-_summing_kernel = partial(kernel, fastmath={"reassoc", "nsz"})
-"""May add in any order, and so several steps at a time."""
 
 
-@_summing_kernel
+class Horizons(NamedTuple):
+    """A reservoir plant against one load, and its dispatch as it stands."""
+
+    edges: Integers
+    net_load_mw: Floats
+    demand_mw: Floats
+    river_mw: Floats
+    """The must-run water that the turbines can take."""
+    storable_mw: Floats
+    river_fits_from_mw: Floats
+    """For each horizon, the least added load at which demand takes all the must-run water."""
+    # The rest is the kernel's to change.
+    release_mw: Floats
+    left_mw: Floats
+    """The net load less the plant's output."""
+    valid_from_mw: Floats
+    """For each horizon, the least added load at which its release still holds."""
+    openings: Floats
+    least_closings: Floats
+    """The water that each horizon would leave if it released all that it can use."""
+
+
+class Workspace(NamedTuple):
+    """Room for one horizon."""
+
+    need_mw: Floats
+    room_mw: Floats
+    pins: Integers
+    """The ends of the stretches that are still to be levelled, and then the water held at each."""
+    closings: Floats
+
+
+def workspace(steps: int) -> Workspace:
+    need_mw, room_mw, closings = np.empty((3, steps))
+    return Workspace(need_mw, room_mw, np.empty(steps, dtype=np.int64), closings)
+
+
+@summing_kernel
 def _energy_used(
     load_mw: Floats, level_mw: float, power_mw: Floats, charging_mw: float, efficiency: float
 ) -> tuple[float, float]:
@@ -41,8 +73,8 @@ def _energy_used(
     return used, slope
 
 
-@kernel
-def _level_that_uses(
+@lean_kernel
+def level_that_uses(
     energy: float, load_mw: Floats, power_mw: Floats, charging_mw: float, efficiency: float
 ) -> float:
     """The one level that uses this much energy over all the steps, whatever the size.
@@ -67,69 +99,87 @@ def _level_that_uses(
     return level_mw
 
 
-@kernel
-def horizon_openings(
-    need_mw: Floats, room_mw: Floats, inflow_mw: Floats, edges: Integers, target: float, size: float
-) -> Floats:
-    """The water that a reservoir holds at the start of each horizon.
-
-    That is `target`, unless the horizon before leaves more even when it releases all it can use.
-    """
-    openings = np.empty(len(edges) - 1)
-    held = target
-    for horizon in range(len(openings)):
-        held = openings[horizon] = max(held, target)
-        for step in range(edges[horizon], edges[horizon + 1]):
-            gain = inflow_mw[step] - min(max(need_mw[step], 0.0), room_mw[step])
-            held = min(max(held + gain, 0.0), size)
-    return openings
-
-
-@kernel
+@lean_kernel
 def level_horizons(
-    need_mw: Floats,
-    room_mw: Floats,
-    inflow_mw: Floats,
-    starts: Integers,
-    stops: Integers,
-    openings: Floats,
+    horizons: Horizons,
+    added_mw: float,
+    capacity_mw: float,
     target: float,
     size: float,
+    work: Workspace,
+) -> None:
+    """Solve each horizon whose release does not hold with this much load added.
+
+    A horizon opens on `target`, unless the one before cannot use enough water to end there.
+    """
+    held = target
+    for horizon in range(len(horizons.openings)):
+        held = opening = max(held, target)
+        has_moved = abs(opening - horizons.openings[horizon]) > _ROUNDING * size
+        if not has_moved and added_mw >= horizons.valid_from_mw[horizon]:
+            held = horizons.least_closings[horizon]
+            continue
+        steps = slice(horizons.edges[horizon], horizons.edges[horizon + 1])
+        net_mw, left_mw = horizons.net_load_mw[steps], horizons.left_mw[steps]
+        river_mw, demand_mw = horizons.river_mw[steps], horizons.demand_mw[steps]
+        inflow_mw, release_mw = horizons.storable_mw[steps], horizons.release_mw[steps]
+        for step in range(len(net_mw)):
+            must_run_mw = min(river_mw[step], max(demand_mw[step] + added_mw, 0.0))
+            left_mw[step] = net_mw[step] - must_run_mw
+            need_mw = work.need_mw[step] = left_mw[step] + added_mw
+            room_mw = work.room_mw[step] = capacity_mw - must_run_mw
+            held = min(max(held + (inflow_mw[step] - min(max(need_mw, 0.0), room_mw)), 0.0), size)
+        lowest_mw = _level_horizon(inflow_mw, opening, target, size, work, release_mw)
+        for step in range(len(net_mw)):
+            left_mw[step] -= release_mw[step]
+        from_mw = max(added_mw - lowest_mw, horizons.river_fits_from_mw[horizon])
+        horizons.valid_from_mw[horizon] = from_mw if from_mw <= added_mw else np.inf
+        horizons.openings[horizon], horizons.least_closings[horizon] = opening, held
+
+
+@inner_kernel
+def _level_horizon(
+    inflow_mw: Floats,
+    opening: float,
+    target: float,
+    size: float,
+    work: Workspace,
     release_mw: Floats,
-) -> Floats:
-    """Fill `release_mw` in these horizons, and return the lowest level that each is shaved to.
+) -> float:
+    """Fill `release_mw`, and return the lowest level that the horizon is shaved to.
 
     The water held follows Castro et al., equations 12 and 13, with spill: E(t) = E(t-1) + inflow
     - release - spill, in MW-steps. A stretch is first levelled as if E had no bounds. If E then
     leaves 0 to `size` (equation 14), it is pinned to the bound where it is furthest outside, and
     the stretches before and after that step are levelled again.
     """
-    lowest_mw = np.full(len(starts), np.inf)
-    stretches = [
-        (horizon, starts[horizon], stops[horizon], openings[horizon], target)
-        for horizon in range(len(starts))
-    ]
-    while stretches:
-        horizon, start, stop, opening, closing = stretches.pop()
-        need, room, inflow = need_mw[start:stop], room_mw[start:stop], inflow_mw[start:stop]
-        release = release_mw[start:stop]
-        water = max(opening - closing + inflow.sum(), 0.0)
+    lowest_mw, start, waiting = np.inf, 0, 1
+    work.pins[0], work.closings[0] = len(inflow_mw), target
+    while waiting:
+        stop, closing = work.pins[waiting - 1], work.closings[waiting - 1]
+        inflow, release = inflow_mw[start:stop], release_mw[start:stop]
+        water = 0.0
+        for step in range(len(inflow)):
+            water += inflow[step]
+        water = max(opening - closing + water, 0.0)
+        need, room = work.need_mw[start:stop], work.room_mw[start:stop]
         spill_mw, level_mw = _shave(need, room, water, release)
         held, furthest, pin, bound = opening, (0.5 + _TOLERANCE) * size, stop, 0.0
-        for step in range(len(need) - 1):
+        for step in range(len(inflow) - 1):
             held += inflow[step] - release[step] - spill_mw
             if abs(held - size / 2) > furthest:
                 furthest, pin = abs(held - size / 2), start + step + 1
                 bound = size if held > size else 0.0
         if pin < stop:
-            stretches.append((horizon, start, pin, opening, bound))
-            stretches.append((horizon, pin, stop, bound, closing))
+            work.pins[waiting], work.closings[waiting] = pin, bound
+            waiting += 1
         else:
-            lowest_mw[horizon] = min(lowest_mw[horizon], level_mw)
+            lowest_mw, start, opening = min(lowest_mw, level_mw), stop, closing
+            waiting -= 1
     return lowest_mw
 
 
-@kernel
+@inner_kernel
 def _shave(
     need_mw: Floats, room_mw: Floats, water: float, release_mw: Floats
 ) -> tuple[float, float]:
@@ -138,7 +188,7 @@ def _shave(
     With water to spare, the level is the highest at which the turbines would run flat out.
     """
     surplus = water - _energy_used(need_mw, 0.0, room_mw, 0.0, 1.0)[0]
-    level_mw = _level_that_uses(water, need_mw, room_mw, 0.0, 1.0) if surplus < 0 else 0.0
+    level_mw = level_that_uses(water, need_mw, room_mw, 0.0, 1.0) if surplus < 0 else 0.0
     for step in range(len(need_mw)):
         release_mw[step] = min(max(need_mw[step] - level_mw, 0.0), room_mw[step])
     if surplus < 0:
@@ -147,102 +197,3 @@ def _shave(
     for step in range(len(need_mw)):
         level_mw = min(level_mw, need_mw[step] - room_mw[step])
     return surplus / len(need_mw), level_mw
-
-
-@kernel
-def level_store(load_mw: Floats, power_mw: float, size: float, efficiency: float) -> Floats:
-    """A store's output over a year that ends with the energy that it began with.
-
-    The year is a circle. It is cut where a store of unlimited size would be fullest, since the
-    real store is full there. Going back from the cut, each step keeps the level of the step after
-    it, unless that would leave the store below empty or above full.
-    """
-    steps = len(load_mw)
-    output_mw = np.empty(steps)
-    level_mw = _level_that_uses(0.0, load_mw, np.full(steps, power_mw), power_mw, efficiency)
-    held, most, least, cut = 0.0, 0.0, 0.0, 0
-    for step in range(steps):
-        output_mw[step] = min(max(load_mw[step] - level_mw, -power_mw), power_mw)
-        held -= max(output_mw[step], efficiency * output_mw[step])
-        least = min(least, held)
-        if held > most:
-            most, cut = held, step + 1
-    if most - least <= size:
-        return output_mw
-    empty_mw, full_mw = _empty_and_full_levels(load_mw, cut, power_mw, size, efficiency)
-    level_mw = np.inf  # so that the last step ends full
-    for step in range(cut - 1, cut - 1 - steps, -1):
-        level_mw = min(max(level_mw, empty_mw[step]), full_mw[step])
-        output_mw[step] = min(max(load_mw[step] - level_mw, -power_mw), power_mw)
-    return output_mw
-
-
-@kernel
-def _empty_and_full_levels(
-    load_mw: Floats, cut: int, power_mw: float, size: float, efficiency: float
-) -> tuple[Floats, Floats]:
-    """The levels at which each step ends just empty and just full, if step `cut` opens full.
-
-    The energy held after a step is a rising, piecewise linear function of that step's level:
-    f(t) = clip(f(t-1) + gain(t), 0, size). It is kept as `knots[first:last]`, the levels at which
-    it bends, in order, and `bends`, the change of slope at each. A step's gain adds three knots,
-    and the clip replaces those beyond each bound with one.
-    """
-    steps = len(load_mw)
-    empty_mw, full_mw = np.full(steps, -np.inf), np.empty(steps)
-    knots, bends = np.empty(8 * steps + 2), np.empty(8 * steps + 2)
-    first = last = 4 * steps + 1
-    least = size  # what is held at the lowest levels; at the highest it is always `size`
-    for step in range(cut - steps, cut):  # negative steps count from the end of the year
-        load = load_mw[step]
-        for knot, bend in (
-            (load, efficiency - 1),
-            (load - power_mw, 1.0),
-            (load + power_mw, -efficiency),
-        ):
-            first, last = _insert(knots, bends, first, last, knot, bend)
-        least -= power_mw
-        if least < 0:
-            first = _clip_end(knots, bends, first, last - 1, 1, -least)
-            empty_mw[step], least = knots[first], 0.0
-        last = _clip_end(knots, bends, last - 1, first, -1, efficiency * power_mw) + 1
-        full_mw[step] = knots[last - 1]
-    return empty_mw, full_mw
-
-
-@kernel
-def _insert(
-    knots: Floats, bends: Floats, first: int, last: int, knot: float, bend: float
-) -> tuple[int, int]:
-    """Put a knot in its place, moving whichever half it falls in. Returns the new range."""
-    if first < last and knot < knots[(first + last) // 2]:
-        first -= 1
-        place = np.uint64(first)
-        while knots[place + _ONE] < knot:
-            knots[place], bends[place] = knots[place + _ONE], bends[place + _ONE]
-            place += _ONE
-    else:
-        place, last = np.uint64(last), last + 1
-        while place > np.uint64(first) and knots[place - _ONE] > knot:
-            knots[place], bends[place] = knots[place - _ONE], bends[place - _ONE]
-            place -= _ONE
-    knots[place], bends[place] = knot, bend
-    return first, last
-
-
-@kernel
-def _clip_end(
-    knots: Floats, bends: Floats, end: int, other_end: int, inward: int, excess: float
-) -> int:
-    """Cut `excess` energy off one end of the function. Returns the place of its new end knot."""
-    slope = inward * bends[end]
-    while True:
-        gap_mw = inward * (knots[end + inward] - knots[end])
-        if slope * gap_mw >= excess or end + inward == other_end:
-            break
-        excess -= slope * gap_mw
-        end += inward
-        slope += inward * bends[end]
-    knots[end] += inward * (excess / slope if slope * gap_mw > excess else gap_mw)
-    bends[end] = inward * slope
-    return end

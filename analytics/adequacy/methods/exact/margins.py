@@ -6,9 +6,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from analytics.adequacy.methods.exact.case import Case, ThermalLoad
+from analytics.adequacy.methods.exact.case import Case
 from analytics.adequacy.methods.exact.fleet_outages import Supply
-from analytics.adequacy.methods.exact.outages import generic_table
 from analytics.adequacy.settings import GenericUnit, Standard
 from analytics.core.arrays import Floats
 from analytics.core.roots import root_between
@@ -75,20 +74,10 @@ def most_added_load(
     return ExactMargin(margin_mw, risks_when_met[max(risks_when_met)])
 
 
-def generic_fleet(load: ThermalLoad, unit: GenericUnit, standard: Standard) -> GenericFleet:
-    """The fewest units that meet the standard, and the fraction of them that ln(risk) implies."""
-    return fewest_units(
-        lambda count: load.risk(generic_table(unit, count), standard.metric),
-        load.peak_mw,
-        unit,
-        standard,
-    )
-
-
 def fewest_units(
     risk_with: Callable[[int], float], peak_mw: float, unit: GenericUnit, standard: Standard
 ) -> GenericFleet:
-    """`generic_fleet`, given the risk with any number of units."""
+    """The fewest units that meet the standard, and the fraction of them that ln(risk) implies."""
     risk = cache(risk_with)
     enough = max(math.ceil(peak_mw / unit.capacity_mw), 1)
     while not standard.is_met_by(risk(enough)):

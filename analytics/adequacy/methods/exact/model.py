@@ -10,7 +10,7 @@ from analytics.adequacy.methods.exact.case import Case
 from analytics.adequacy.methods.exact.dispatch import Dispatcher
 from analytics.adequacy.methods.exact.fleet_outages import fleet_outages
 from analytics.adequacy.methods.exact.hydro import operation, pooled, settle_plant
-from analytics.adequacy.methods.exact.margins import GenericFleet, firm_margin, generic_fleet
+from analytics.adequacy.methods.exact.margins import GenericFleet, firm_margin
 from analytics.adequacy.methods.exact.supplies import Supplies
 from analytics.adequacy.methods.model import EXACT, Aspect, Assessment, Capability
 from analytics.adequacy.metrics.estimates import Estimate
@@ -80,8 +80,7 @@ class ExactModel:
 
     def required_fleet(self, supplies: Supplies) -> GenericFleet:
         """The generic units with which the supplies meet the standard."""
-        load = self.case(supplies).thermal_load()
-        return generic_fleet(load, self.settings.generic_unit, self.settings.standard)
+        return self._finder.required_fleet(self.case(supplies))
 
     def capabilities(
         self, wanted: Mapping[Mix, Collection[Aspect]]

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
@@ -11,6 +12,9 @@ import polars as pl
 from analytics.adequacy.settings import GUARD_MW, GenericUnit
 from analytics.core.arrays import Floats, Integers
 from analytics.core.findings import NoAnswerError
+
+if TYPE_CHECKING:
+    from analytics.adequacy.methods.exact.lookup import Table
 
 _MOST_STATES = 2e6
 _NEGLIGIBLE = 1e-40
@@ -34,49 +38,61 @@ class OutageTable:
         Castro et al., equation 2: LOLP(t) = Σ p(X < L(t)), over the states of available capacity
         X, where L is the load. Both are in MW.
         """
-        from analytics.adequacy.methods.exact.lookup import entries, first_losing_states
-
-        return entries(self._at_least, first_losing_states(load_mw, self._grid))
+        return self._risk(load_mw, is_energy=False)
 
     def unserved_mw(self, load_mw: Floats) -> Floats:
         """The expected shortfall, whose sum over the hours is EUE."""
-        from analytics.adequacy.methods.exact.lookup import entries, first_losing_states
+        return self._risk(load_mw, is_energy=True)
 
-        states = first_losing_states(load_mw, self._grid)
-        shortfall_mw = load_mw - entries(self._available_mw, states)
-        return shortfall_mw * entries(self._at_least, states) + entries(self._beyond_mw, states)
-
-    def loss_hours(
-        self, load_mw: Floats, rise_mw: Floats, part: float, hours: Floats, year_edges: Integers
+    def summed_risk(
+        self,
+        load_mw: Floats,
+        rise_mw: Floats | None,
+        part: float,
+        hours: Floats,
+        stretches: Integers,
+        *,
+        shift_mw: float = 0.0,
+        safe_mw: float = 0.0,
+        is_energy: bool = False,
     ) -> Floats:
-        """LOLH in each year, at the load `load_mw + part * rise_mw`.
+        """LOLH, or EUE, in each stretch, at the load `load_mw + shift_mw + part * rise_mw`.
 
         Castro et al., equation 3: Σ LOLP(t) × the hours of step t, which in the paper are a half.
         It equals a sum over `loss_probability`, but takes one pass, since searches call it often.
+        `stretches` has a start and a stop in each row. Loads up to `safe_mw` are left out.
         """
-        from analytics.adequacy.methods.exact.lookup import loss_hours
+        from analytics.adequacy.methods.exact.lookup import fill_sums
 
-        return loss_hours(self._at_least, self._grid, load_mw, rise_mw, part, hours, year_edges)
+        sums, least_mw = np.empty(len(stretches)), float(max(safe_mw, GUARD_MW))
+        if rise_mw is None:  # any array will do, and one signature is less to compile
+            rise_mw, part = load_mw, 0.0
+        load = load_mw, rise_mw, float(part), float(shift_mw)
+        fill_sums(self._by_state, *load, hours, stretches, least_mw, is_energy, sums)
+        return sums
 
-    @property
-    def _grid(self) -> tuple[float, float, int, int, float]:
-        states = len(self.probabilities)
-        return float(self.capacity_mw), float(self.step_mw), self.first_state, states, GUARD_MW
+    def _risk(self, load_mw: Floats, is_energy: bool) -> Floats:
+        from analytics.adequacy.methods.exact.lookup import fill_risk
 
-    @cached_property
-    def _available_mw(self) -> Floats:
-        states = self.first_state + np.arange(len(self._at_least), dtype=float)
-        return self.capacity_mw - states * self.step_mw
-
-    @cached_property
-    def _at_least(self) -> Floats:
-        """The chance of each outage or a larger one, summed from the small end for precision."""
-        return np.append(np.cumsum(self.probabilities[::-1])[::-1], 0.0)
+        risk, load_mw = np.empty(len(load_mw)), np.ascontiguousarray(load_mw, dtype=float)
+        fill_risk(self._by_state, load_mw, GUARD_MW, is_energy, risk)
+        return risk
 
     @cached_property
-    def _beyond_mw(self) -> Floats:
-        """The expected outage in excess of each state."""
-        return np.append(np.cumsum(self._at_least[:0:-1] * self.step_mw)[::-1], 0.0)
+    def _by_state(self) -> "Table":
+        from analytics.adequacy.methods.exact.lookup import Table
+
+        # Sums start from the small end, for precision.
+        at_least = np.append(np.cumsum(self.probabilities[::-1])[::-1], 0.0)
+        states = self.first_state + np.arange(len(at_least), dtype=float)
+        return Table(
+            at_least=at_least,
+            available_mw=self.capacity_mw - states * self.step_mw,
+            beyond_mw=np.append(np.cumsum(at_least[:0:-1] * self.step_mw)[::-1], 0.0),
+            top_mw=float(self.capacity_mw) + GUARD_MW,
+            step_mw=float(self.step_mw),
+            first_state=self.first_state,
+        )
 
 
 def fleet_table(units: pl.DataFrame) -> OutageTable:
@@ -102,6 +118,7 @@ def fleet_table(units: pl.DataFrame) -> OutageTable:
     return OutageTable(capacity_mw, step_mw, first_state, probabilities, exact)
 
 
+@lru_cache(maxsize=1024)
 def generic_table(unit: GenericUnit, count: int) -> OutageTable:
     """The table of `count` identical units."""
     units_out, chances = _binomial(count, unit.forced_outage_rate)

@@ -1,19 +1,19 @@
 """A season's risk, summed over only the steps that carry any."""
 
-from dataclasses import dataclass, replace
-from functools import reduce
-from itertools import pairwise
-from typing import NamedTuple
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
 from analytics.adequacy.methods.exact.case import ThermalLoad
 from analytics.adequacy.methods.exact.fleet_outages import FleetOutages
 from analytics.adequacy.methods.exact.outages import OutageTable
+from analytics.adequacy.methods.exact.runs import Runs, Span, paired_span, shifting_span
 from analytics.adequacy.settings import Standard
-from analytics.adequacy.system.seasons import build_seasons
+from analytics.adequacy.system.seasons import Season, build_seasons
 from analytics.adequacy.system.timeline import Timeline
-from analytics.core.arrays import Booleans, Floats, Integers
+from analytics.core.arrays import Floats, Integers
 
 EXACT, ROUGH = 1e-13, 1e-8
 """Chances of loss below which a step is left out of the sum.
@@ -38,87 +38,121 @@ def exposure(
         return table.capacity_mw - (table.first_state + states) * table.step_mw
 
     tables = supply.tables if isinstance(supply, FleetOutages) else [supply]
-    return Exposure(supply, min(map(safe_mw, tables)))
+    return Exposure(tables[0] if len(tables) == 1 else supply, min(map(safe_mw, tables)))
 
 
-@dataclass(frozen=True)
 class SeasonRisk:
-    standard: Standard
-    """The year's limit, times the season's share of the year."""
-    counted: Booleans
-    day_of_step: Integers
+    """One season, with its share of the standard."""
 
-    def yearly_risk(self, load: ThermalLoad, exposed: Exposure, shift_mw: float = 0.0) -> Floats:
-        """The standard's index in each weather year, from the few steps that carry risk."""
-        loads_mw = [load_mw for _, load_mw in load.levels]
-        steps = np.flatnonzero(self.is_risky(loads_mw, exposed.safe_mw - shift_mw))
-        flat_mw, hours = np.ones(len(steps)), np.full(len(steps), float(load.timeline.step_hours))
-        levels = [
-            RisingLoad(chance, load_mw.take(steps), flat_mw) for chance, load_mw in load.levels
-        ]
-        return RiskySteps(self, load.timeline, exposed, steps, hours, levels).yearly_risk(shift_mw)
+    def __init__(self, season: Season, timeline: Timeline) -> None:
+        self.standard, self.timeline, self._counted = season.standard, timeline, season.counted
+        changes = np.flatnonzero(np.diff(season.counted)) + 1
+        edges = np.union1d(changes, timeline.horizon_edges("year"))
+        self.stretches = np.column_stack([edges[:-1], edges[1:]])[season.counted[edges[:-1]]]
+        """The first step and the stop of each unbroken part of the season within a year."""
+        self._year_of_stretch = timeline.year_of_step[self.stretches[:, 0]]
 
-    def is_risky(self, loads_mw: list[Floats], safe_mw: float) -> Booleans:
-        above: Booleans = reduce(np.logical_or, (load_mw > safe_mw for load_mw in loads_mw))
-        return above & self.counted
+    def yearly_risk(self, runs: Runs, exposed: Exposure, added_mw: float = 0.0) -> Floats:
+        """The standard's index in each weather year, with flat load added after the dispatch."""
+        shifts_mw = (runs.shift_mw + added_mw,) * 2
+        if _takes_one_pass(exposed.supply, self.standard) and len(runs.levels) == 1:
+            steps = RiskySteps(
+                self, exposed.supply, shifting_span(runs, shifts_mw), exposed.safe_mw
+            )
+        else:
+            steps = self._shifting(runs, shifts_mw, exposed)
+        return steps.yearly_risk(0.0)
 
+    def between(
+        self, low: Runs, high: Runs, exposed: Exposure, only_shift_mw: float | None = None
+    ) -> "RiskySteps | None":
+        """Given `only_shift_mw`, None unless the two differ by just that wherever there is risk."""
+        if low.levels is high.levels:
+            return self._shifting(low, (low.shift_mw, high.shift_mw), exposed)
+        step_hours = self.timeline.step_hours
+        span = paired_span(low, high, self.stretches, exposed.safe_mw, step_hours, only_shift_mw)
+        return RiskySteps(self, exposed.supply, span) if span else None
 
-class RisingLoad(NamedTuple):
-    """One level of demand: its chance, its thermal load, and how that rises in each step."""
+    def _shifting(
+        self, runs: Runs, shifts_mw: tuple[float, float], exposed: Exposure
+    ) -> "RiskySteps":
+        kept = runs.peak_mw > exposed.safe_mw - max(shifts_mw)
+        kept &= self._counted.take(runs.edges[:-1])
+        return RiskySteps(self, exposed.supply, shifting_span(runs, shifts_mw, kept))
 
-    chance: float
-    load_mw: Floats
-    rise_mw: Floats
+    def by_year(self, of_stretches: Floats) -> Floats:
+        return _by_year(of_stretches, self._year_of_stretch, self.timeline)
 
 
 class RiskySteps:
-    """The steps of a season that carry risk. Each stands for its `hours`, all within one day."""
+    """The runs of a season that carry risk."""
 
     def __init__(
         self,
         season: SeasonRisk,
-        timeline: Timeline,
-        exposed: Exposure,
-        steps: Integers,
-        hours: Floats,
-        levels: list[RisingLoad],
+        supply: FleetOutages | OutageTable,
+        span: Span,
+        safe_mw: float = 0.0,
     ) -> None:
-        self._season, self._timeline = season, timeline
-        self._steps, self._hours, self._levels = steps, hours, levels
-        self._year_edges = steps.searchsorted(timeline.horizon_edges("year"))
-        supply = exposed.supply
-        self._supply = supply if isinstance(supply, OutageTable) else _during(supply, steps)
+        self._season, self._span, self._safe_mw = season, span, safe_mw
+        self._metric = season.standard.metric
+        self._stretches = span.steps.searchsorted(season.stretches)
+        if isinstance(supply, FleetOutages):
+            supply = replace(supply, regime_of_step=supply.regime_of_step[span.steps])
+        self._supply = supply
 
     def yearly_risk(self, part: float) -> Floats:
         """The standard's index in each weather year, with that part of each rise added."""
-        supply, metric = self._supply, self._season.standard.metric
-        steps, hours = self._steps, self._hours
-        if metric == "loss_hours_per_year" and isinstance(supply, OutageTable):
-            by_level = [
-                chance * supply.loss_hours(load_mw, rise_mw, part, hours, self._year_edges)
-                for chance, load_mw, rise_mw in self._levels
-            ]
-            return np.asarray(sum(by_level))
-        levels = [(chance, load_mw + part * rise_mw) for chance, load_mw, rise_mw in self._levels]
-        risk = ThermalLoad(self._timeline, levels).step_risk(supply, metric)
-        if metric == "loss_days_per_year":
-            firsts = np.flatnonzero(np.diff(self._season.day_of_step[steps], prepend=-1))
-            return self._by_year(np.maximum.reduceat(risk, firsts), steps[firsts])
-        return self._by_year(risk * hours, steps)
+        if _takes_one_pass(self._supply, self._season.standard):
+            return self._season.by_year(self._summed(self._supply, part))
+        span, timeline = self._span, self._season.timeline
+        levels = []
+        for chance, load_mw, rise_mw in span.levels:
+            added_mw = span.shift_mw(part) + (0.0 if rise_mw is None else part * rise_mw)
+            levels.append((chance, load_mw + added_mw))
+        risk = ThermalLoad(timeline, levels).step_risk(self._supply, self._metric)
+        if self._metric == "loss_days_per_year":
+            firsts, years = self._days
+            return _by_year(np.maximum.reduceat(risk, firsts), years, timeline)
+        return _by_year(risk * span.hours, timeline.year_of_step.take(span.steps), timeline)
 
-    def _by_year(self, risk: Floats, steps: Integers) -> Floats:
-        edges = steps.searchsorted(self._timeline.horizon_edges("year"))
-        return np.array([risk[start:stop].sum() for start, stop in pairwise(edges)])
+    @cached_property
+    def _days(self) -> tuple[Integers, Integers]:
+        """The first run of each day that has any, and that day's year."""
+        timeline, steps = self._season.timeline, self._span.steps
+        days = timeline.day_of_step.take(steps)
+        firsts = np.flatnonzero(np.append(True, days[1:] != days[:-1])[: len(days)])
+        return firsts, timeline.year_of_step.take(steps.take(firsts))
+
+    def _summed(self, table: OutageTable, part: float) -> Floats:
+        span, sums = self._span, np.zeros(len(self._stretches))
+        for chance, load_mw, rise_mw in span.levels:
+            sums += chance * table.summed_risk(
+                load_mw,
+                rise_mw,
+                part,
+                span.hours,
+                self._stretches,
+                shift_mw=span.shift_mw(part),
+                safe_mw=self._safe_mw,
+                is_energy=self._metric == "unserved_mwh_per_year",
+            )
+        return sums
 
 
-def _during(fleet: FleetOutages, steps: Integers) -> FleetOutages | OutageTable:
-    if len(fleet.tables) == 1:
-        return fleet.tables[0]
-    return replace(fleet, regime_of_step=fleet.regime_of_step[steps])
+def _takes_one_pass(
+    supply: FleetOutages | OutageTable, standard: Standard
+) -> TypeGuard[OutageTable]:
+    """Whether `summed_risk` gives the index. It is too quick to be worth picking runs for."""
+    return isinstance(supply, OutageTable) and standard.metric != "loss_days_per_year"
+
+
+def _by_year(risk: Floats, years: Integers, timeline: Timeline) -> Floats:
+    return np.bincount(years, risk, len(timeline.years)).astype(float)
 
 
 def season_risks(
     months_by_name: dict[str, list[int]], timeline: Timeline, standard: Standard
 ) -> dict[str, SeasonRisk]:
     seasons = build_seasons(months_by_name, timeline, standard)
-    return {name: SeasonRisk(*season, timeline.day_of_step) for name, season in seasons.items()}
+    return {name: SeasonRisk(season, timeline) for name, season in seasons.items()}

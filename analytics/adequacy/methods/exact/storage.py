@@ -62,7 +62,12 @@ def _pooled(stores: Iterable[EnergyStore]) -> list[EnergyStore]:
 
 def level_year(load_mw: Floats, store: EnergyStore, step_hours: float) -> Floats:
     """The output over a year that ends with the energy that it began with."""
-    from analytics.adequacy.methods.exact.levelling import level_store
+    from analytics.adequacy.methods.exact.levelling import level_that_uses
+    from analytics.adequacy.methods.exact.store_levelling import level_store, workspace
 
+    steps, power_mw, efficiency = len(load_mw), float(store.power_mw), float(store.efficiency)
     centred_mw = load_mw - load_mw.mean()  # smaller numbers round less
-    return level_store(centred_mw, store.power_mw, store.energy_mwh / step_hours, store.efficiency)
+    level_mw = level_that_uses(0.0, centred_mw, np.full(steps, power_mw), power_mw, efficiency)
+    size, output_mw = store.energy_mwh / step_hours, np.empty(steps)
+    level_store(centred_mw, level_mw, power_mw, size, efficiency, workspace(steps), output_mw)
+    return output_mw

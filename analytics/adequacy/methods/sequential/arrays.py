@@ -1,9 +1,12 @@
 """A mix of resources as the plain arrays that the kernels take. Energy is in MW-steps."""
 
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytics.adequacy.methods.sequential.network import Grid
 from analytics.adequacy.system.mix import Mix
@@ -22,6 +25,8 @@ class Loads(NamedTuple):
     peak_net_mw: Floats
     """Regions × days; likewise `peak_spread_mw`."""
     peak_spread_mw: Floats
+    is_uncertain: bool
+    """Whether any spread is above zero."""
     added_mw: Floats
     day_edges: Integers
     year_of_day: Integers
@@ -29,62 +34,71 @@ class Loads(NamedTuple):
     """The days on which storages start afresh: the first, and each after a missing year."""
 
 
-class Storages(NamedTuple):
-    """The reservoirs and then the stores."""
+class Waters(NamedTuple):
+    """A row for each reservoir."""
 
-    region: Integers
-    row: Integers
-    water: Integers
-    """A reservoir's row in `inflow_mw`, `daily_inflow` and `rule_curve`."""
-    scale: Floats
-    """What a reservoir's inflow is multiplied by."""
-    power_mw: Floats
-    size: Floats
-    floor: Floats
-    charge_mw: Floats
-    efficiency: Floats
-    must_run_share: Floats
-    start: Floats
-    """NaN until a warm-up has settled it."""
-    per_mw: Floats
     inflow_mw: Floats
     daily_inflow: Floats
     rule_curve: Floats
     has_rule_curve: bool
     alone_above: float
     """The level above which a lone plain lake goes before every store; infinite without one."""
+
+
+@dataclass
+class Storage:
+    """A reservoir or a store. The kernels get it as a record with these fields."""
+
+    region: int
+    row: int
+    """Its row of availability."""
+    power_mw: float
+    size: float
+    charge_mw: float
+    efficiency: float
+    start: float = np.nan
+    """NaN until a warm-up has settled it."""
+    floor: float = 0.0
+    water: int = NONE
+    """A reservoir's row in `Waters`."""
+    scale: float = 0.0
+    """What its inflow is multiplied by."""
+    must_run_share: float = 0.0
+    per_mw: float = 0.0
     # The rest is the kernel's to change.
-    level: Floats
-    in_service: Floats
-    room_mw: Floats
-    released_mw: Floats
-    lasts: Floats
-    has_pumped: Booleans
-    order: Integers
+    level: float = 0.0
+    rule_level: float = 0.0
+    """Today's level of its rule curve, or else its size."""
+    in_service: float = 0.0
+    room_mw: float = 0.0
+    released_mw: float = 0.0
+    lasts: float = 0.0
+    has_pumped: bool = False
 
 
-class Links(NamedTuple):
-    """By arc, as in `Grid`."""
-
-    limit_mw: Floats
-    row: Integers
+Storages = NDArray[np.void]
+"""The reservoirs and then the stores. One array compiles far quicker than one for each field."""
+_STORAGE = np.dtype(list(Storage.__annotations__.items()), align=True)
 
 
 class Scratch(NamedTuple):
-    """Room for the kernel to explain a shortage."""
+    """The state of a step."""
 
+    balance_mw: Floats
+    """What each region has to spare; negative where it is short."""
     own_mw: Floats
+    """The same without help from other regions."""
     extra_mw: Floats
-    saved_mw: Floats
-    is_open: Booleans
-    is_short_side: Booleans
+    """What each region's storages could add if they had energy left."""
+    order: Integers
+    """The storages, the longest-lasting first."""
 
 
 class System(NamedTuple):
     loads: Loads
+    waters: Waters
     storages: Storages
-    links: Links
-    grid: Grid
+    grid: Grid | None
     scratch: Scratch
 
 
@@ -115,9 +129,11 @@ class Arrays:
         self._rule_curve = np.array([held.rule_curve for held in waters]).reshape(-1, days)
 
     def system(self, mix: Mix) -> System:
-        return System(
-            self._loads(mix), self._storages(mix), self._links(mix), self._grid(), self._scratch()
-        )
+        record, storages = self._record, self._storages(mix)
+        balance_mw, own_mw, extra_mw = np.zeros((3, len(record.regions)))
+        scratch = Scratch(balance_mw, own_mw, extra_mw, np.arange(len(storages)))
+        grid = self._grid(mix) if len(record.regions) > 1 else None
+        return System(self._loads(mix), self._waters(storages), storages, grid, scratch)
 
     def _loads(self, mix: Mix) -> Loads:
         record, timeline = self._record, self._record.timeline
@@ -134,6 +150,7 @@ class Arrays:
             spread_mw=spread_mw,
             peak_net_mw=np.maximum.reduceat(net_mw, timeline.day_starts, axis=1),
             peak_spread_mw=peak_spread_mw,
+            is_uncertain=bool(peak_spread_mw.any()),
             added_mw=np.zeros(len(record.regions)),
             day_edges=np.append(timeline.day_starts, timeline.steps),
             year_of_day=timeline.year_of_step[timeline.day_starts],
@@ -141,58 +158,35 @@ class Arrays:
         )
 
     def _storages(self, mix: Mix) -> Storages:
-        rows = [*self._reservoirs(mix), *self._stores(mix)]
-        region, row, water, *numbers = np.array(rows, dtype=float).reshape(-1, 11).T.copy()
-        scale, power_mw, size, floor, charge_mw, efficiency, must_run_share, start = numbers
-        level, in_service, room_mw, released_mw, lasts = np.zeros((5, len(rows)))
-        has_rule_curve = bool((self._rule_curve < 1).any())
-        alone_above = np.inf
-        if len(self._record.regions) == np.count_nonzero(water >= 0) == 1:
-            is_plain = row[0] == NONE and not charge_mw[0] and not has_rule_curve
-            longest = np.max(size[1:] / power_mw[1:], initial=0)
-            alone_above = floor[0] + longest * power_mw[0] if is_plain else np.inf
-        return Storages(
-            region.astype(np.int64),
-            row.astype(np.int64),
-            water.astype(np.int64),
-            scale,
-            power_mw,
-            size,
-            floor,
-            charge_mw,
-            efficiency,
-            must_run_share,
-            start,
-            per_mw=1 / np.maximum(power_mw, 1e-12),
-            inflow_mw=self._inflow_mw,
-            daily_inflow=self._daily_inflow,
-            rule_curve=self._rule_curve,
-            has_rule_curve=has_rule_curve,
-            alone_above=float(alone_above),
-            level=level,
-            in_service=in_service,
-            room_mw=room_mw,
-            released_mw=released_mw,
-            lasts=lasts,
-            has_pumped=np.zeros(len(rows), dtype=bool),
-            order=np.arange(len(rows)),
+        listed = [*self._reservoirs(mix), *self._stores(mix)]
+        storages = np.array([astuple(storage) for storage in listed], dtype=_STORAGE)
+        storages["per_mw"] = 1 / np.maximum(storages["power_mw"], 1e-12)
+        return storages
+
+    def _waters(self, storages: Storages) -> Waters:
+        has_rule_curve, alone_above = bool((self._rule_curve < 1).any()), np.inf
+        if len(self._record.regions) == np.count_nonzero(storages["water"] >= 0) == 1:
+            lake, stores = storages[0], storages[1:]
+            if lake["row"] == NONE and not lake["charge_mw"] and not has_rule_curve:
+                longest = np.max(stores["size"] / stores["power_mw"], initial=0)
+                alone_above = float(lake["floor"] + longest * lake["power_mw"])
+        return Waters(
+            self._inflow_mw, self._daily_inflow, self._rule_curve, has_rule_curve, alone_above
         )
 
-    def _links(self, mix: Mix) -> Links:
-        limits_mw, rows = [], []
+    def _grid(self, mix: Mix) -> Grid:
+        names = [region.name for region in self._record.regions]
+        limits_mw, rows, ends = [], [], []
         for (name, link), rated_mw in zip(self._record.links.items(), mix.links_mw, strict=True):
             larger_mw = max(link.limits_mw)
             limits_mw += [rated_mw * (mw / larger_mw if larger_mw else 1) for mw in link.limits_mw]
             rows += [self._rows.get(f"link {name}", NONE)] * 2
-        return Links(np.array(limits_mw, dtype=float), np.array(rows, dtype=np.int64))
-
-    def _grid(self) -> Grid:
-        names = [region.name for region in self._record.regions]
-        ends = [(link.from_region, link.to_region) for link in self._record.links.values()]
-        tail = np.array([names.index(end) for pair in ends for end in pair], dtype=np.int64)
+            ends += [names.index(link.from_region), names.index(link.to_region)]
+        tail = np.array(ends, dtype=np.int64)
         head = tail[np.arange(len(tail)) ^ 1]
         return Grid(
-            balance_mw=np.zeros(len(names)),
+            rated_mw=np.array(limits_mw, dtype=float),
+            row=np.array(rows, dtype=np.int64),
             room_mw=np.zeros(len(tail)),
             limit_mw=np.zeros(len(tail)),
             tail=tail,
@@ -201,12 +195,11 @@ class Arrays:
             via=np.zeros(len(names), dtype=np.int64),
             queue=np.zeros(len(names), dtype=np.int64),
             may_help=np.ones(len(names), dtype=bool),
+            trial_mw=np.zeros(len(names)),
+            saved_room_mw=np.zeros(len(tail)),
+            is_open=np.zeros(len(names), dtype=bool),
+            is_short_side=np.zeros(len(names), dtype=bool),
         )
-
-    def _scratch(self) -> Scratch:
-        regions, arcs = len(self._record.regions), 2 * len(self._record.links)
-        flags = np.zeros((2, regions), dtype=bool)
-        return Scratch(np.zeros(regions), np.zeros(regions), np.zeros(regions + arcs), *flags)
 
     def log(self, storages: int, passes: int, in_detail: bool) -> Log:
         """It has a row for every step, but memory is taken only as rows are filled."""
@@ -230,28 +223,33 @@ class Arrays:
         spread_mw = np.array([region.load_uncertainty * region.demand_mw for region in regions])
         return spread_mw, np.maximum.reduceat(np.abs(spread_mw), day_starts, axis=1)
 
-    def _reservoirs(self, mix: Mix) -> list[tuple[float, ...]]:
-        rows: list[tuple[float, ...]] = []
+    def _reservoirs(self, mix: Mix) -> Iterator[Storage]:
         for water, (name, held) in enumerate(self._record.reservoirs.items()):
             plant, scale = held.plant, mix.hydro * mix.reservoirs[water]
             size = scale * plant.reservoir_mwh / self._record.timeline.step_hours
-            fill = np.nan if plant.initial_fill == "auto" else plant.initial_fill
-            place = held.region, self._rows.get(f"reservoir {name}", NONE), water, scale
-            sizes = scale * plant.capacity_mw, size, plant.min_fill * size, scale * plant.pump_mw
             if scale:
-                rows.append(
-                    (*place, *sizes, plant.pump_efficiency, plant.run_of_river_share, fill * size)
+                yield Storage(
+                    region=held.region,
+                    row=self._rows.get(f"reservoir {name}", NONE),
+                    power_mw=scale * plant.capacity_mw,
+                    size=size,
+                    charge_mw=scale * plant.pump_mw,
+                    efficiency=plant.pump_efficiency,
+                    start=np.nan if plant.initial_fill == "auto" else plant.initial_fill * size,
+                    floor=plant.min_fill * size,
+                    water=water,
+                    scale=scale,
+                    must_run_share=plant.run_of_river_share,
                 )
-        return rows
 
-    def _stores(self, mix: Mix) -> list[tuple[float, ...]]:
-        rows: list[tuple[float, ...]] = []
-        for (name, (region, store)), scale in zip(
-            self._record.stores.items(), mix.stores, strict=True
-        ):
-            size = scale * store.energy_mwh / self._record.timeline.step_hours
-            place = region, self._rows.get(f"store {name}", NONE), NONE, scale
-            sizes = scale * store.power_mw, size, 0.0, scale * store.power_mw
+    def _stores(self, mix: Mix) -> Iterator[Storage]:
+        for (name, held), scale in zip(self._record.stores.items(), mix.stores, strict=True):
             if scale:
-                rows.append((*place, *sizes, store.efficiency, 0.0, np.nan))
-        return rows
+                yield Storage(
+                    region=held.region,
+                    row=self._rows.get(f"store {name}", NONE),
+                    power_mw=scale * held.store.power_mw,
+                    size=scale * held.store.energy_mwh / self._record.timeline.step_hours,
+                    charge_mw=scale * held.store.power_mw,
+                    efficiency=held.store.efficiency,
+                )

@@ -134,11 +134,12 @@ class Draws:
             # Repairs too quick for the step leave the steps independent.
             renewal=step_hours / np.maximum(mttr_hours * running, step_hours),
             varies=(np.ptp(rates, axis=1) > 0) | (np.ptp(ratings, axis=1) > 0),
+            exposed=np.minimum(rates.max(axis=1) + column("derated_rate"), 1.0),
             outage_rates=rates,
             ratings=ratings,
         )
-        fails = (rates.max(axis=1) + units.derated_rate > 0) & (units.capacity > 0)
-        return Units(*(np.ascontiguousarray(values[fails]) for values in units))
+        fails = (units.exposed > 0) & (units.capacity > 0)
+        return Units._make(np.ascontiguousarray(values[fails]) for values in units)
 
     def _keys(self) -> Iterator[int]:
         """A unit keeps its draws when others come and go, and when regions are merged."""

@@ -118,12 +118,12 @@ class MarginFinder:
         timeline, draws = self._record.timeline, self._draws
         years, groups = len(timeline.years), min(draws.passes, MOST_GROUPS)
         sums = {name: Risk(np.zeros(years), np.zeros(groups)) for name in self._seasons}
-        firsts, passes = draws.firsts[:1] if is_rough else draws.firsts, 0
-        for found in self._simulation.run(added_mw, firsts):
-            year, group = timeline.year_of_step[found.step], (passes + found.of_pass) % groups
-            passes += found.passes
+        firsts = draws.firsts[:1] if is_rough else draws.firsts
+        passes = min(len(firsts) * firsts.step, draws.passes)
+        for found in self._simulation.losses(added_mw, firsts):
+            year, group = timeline.year_of_step[found.step], found.of_pass % groups
             for name, season in self._seasons.items():
-                amounts = found.amounts(season.standard.metric, found.unserved_mw, timeline)
+                amounts = found.amounts(season.standard.metric, timeline)
                 amounts = amounts * season.counted[found.step]
                 sums[name].by_year[:] += np.bincount(year, amounts, years)
                 sums[name].by_group[:] += np.bincount(group, amounts, groups)

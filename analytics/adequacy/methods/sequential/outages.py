@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytics.core.arrays import Booleans, Floats, Integers
-from analytics.core.kernels import kernel
+from analytics.core.kernels import inner_kernel, lean_kernel
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
@@ -32,12 +32,14 @@ class Units(NamedTuple):
     """The chance, in each step, that its number is drawn again."""
     varies: Booleans
     """Whether its rating or its outage rate differs between regimes."""
+    exposed: Floats
+    """The number above which it is safe at all times."""
     outage_rates: Floats
     """Units × regimes; likewise `ratings`."""
     ratings: Floats
 
 
-@kernel
+@inner_kernel
 def _scrambled(state: np.uint64) -> np.uint64:
     """The output function of SplitMix64, whose streams cost nothing to start."""
     state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -45,27 +47,27 @@ def _scrambled(state: np.uint64) -> np.uint64:
     return state ^ (state >> np.uint64(31))
 
 
-@kernel
+@inner_kernel
 def _uniform(state: np.uint64) -> tuple[np.uint64, float]:
     """The next state, and a number in [0, 1)."""
     state += _GOLDEN
     return state, float(np.int64(_scrambled(state) >> np.uint64(11))) * 2.0**-53
 
 
-@kernel
+@inner_kernel
 def _steps_per_log(chance: float) -> float:
     """Turns the logarithm of a uniform number into a wait for an event of that chance a step."""
     return 1 / math.log1p(-chance) if chance < 1 else 0.0
 
 
-@kernel
+@inner_kernel
 def _subtract_unit(
     units: Units, unit: int, state: np.uint64, regime_of_step: Integers, available: Floats
 ) -> None:
     steps, rates, ratings = len(available), units.outage_rates[unit], units.ratings[unit]
     capacity, derated_by = units.capacity[unit], units.derated_by[unit]
     derated_rate, varies = units.derated_rate[unit], units.varies[unit]
-    exposed = min(rates.max() + derated_rate, 1.0)  # a higher number is safe at all times
+    exposed = units.exposed[unit]
     safe_scale = _steps_per_log(units.renewal[unit] * exposed)
     held_scale = _steps_per_log(units.renewal[unit])
     start = 0
@@ -95,7 +97,7 @@ def _subtract_unit(
         start = stop
 
 
-@kernel
+@lean_kernel
 def subtract_outages(
     units: Units, regime_of_step: Integers, first_pass: int, available: Floats
 ) -> None:

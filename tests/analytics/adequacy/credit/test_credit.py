@@ -12,7 +12,7 @@ from analytics.adequacy.methods.exact.margins import firm_margin
 from analytics.adequacy.methods.exact.model import ExactModel
 from analytics.adequacy.methods.resampling import year_weights
 from analytics.adequacy.settings import METRICS
-from analytics.adequacy.system.resources import EnergyStore, Maintenance, Reservoir
+from analytics.adequacy.system.resources import EnergyStore, Maintenance, OutageCurve, Reservoir
 from analytics.core.calendar import Calendar
 from analytics.core.findings import Findings
 from analytics.core.series import regular_series
@@ -226,3 +226,20 @@ def test_a_gap_in_a_candidate_changes_no_other_answer():
 def test_bad_settings_are_refused(settings, message):
     with pytest.raises(ValidationError, match=message):
         CapacityCreditSettings(**settings)
+
+
+def test_a_level_load_meets_each_hour_s_own_outage_rate():
+    """Each day is cold but for its first hour, and only the cold brings outages."""
+    is_cold = HOURS % 24 > 0
+    system = system_of(
+        {"ridge": ("wind", 300, np.where(is_cold, 0.0, 0.5))},
+        demand=np.where(is_cold, 800, 950),
+        outage_curves=[OutageCurve(temperature="air", points={-10: 0.05, 10: 0})],
+        temperatures={"air": series(np.where(is_cold, -10, 10))},
+    )
+    findings = assess(system, standard={"loss_hours_per_year": 30})
+    # In the cold, 1,000 MW loses 50 hours a year and 950 MW loses 8. The warm hour has 1,200 MW.
+    hours = 23 * 365 * stats.binom.cdf([19, 18], 24, 0.95)
+    assert hours[1] < 30 < hours[0]
+    assert findings["adequacy"]["firm_margin_mw"].item() == pytest.approx(150, abs=0.01)
+    assert row(findings, "ridge")["credit_mw"] == pytest.approx(0, abs=0.01)
