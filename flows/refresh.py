@@ -11,6 +11,7 @@ import duckdb
 from analytics.core.compiling import on_first_compile
 from flows.engine.analyst_sql import run_analyst_sql
 from flows.engine.dispatch import Dispatcher, Task
+from flows.engine.drafts import Drafts
 from flows.engine.executor import Executor
 from flows.engine.journal import finish_run, record_step, start_run
 from flows.engine.planning import analyses, check_only
@@ -90,10 +91,11 @@ def _attempt(
         drop_models(store)  # first, so that no finished run holds an earlier one's rows
         finish_run(run)
         run_analyst_sql(run, executor)
-        path = _publish(run, executor)
+        drafts = Drafts(study)
+        path = _publish(run, executor, drafts)
         with progress.working("report"):
-            report = report_on(run, path)
-        return summarise(run, path, report)
+            report = report_on(run, path, drafts.report)
+        return summarise(run, path, report, drafts.scenarios)
 
 
 def _load(run: Run, executor: Executor, amendment: Amendment | None) -> Ingest:
@@ -129,9 +131,10 @@ def _analyse(run: Run, tasks: list[Task], executor: Executor, slots: int) -> Non
         Dispatcher(executor, slots, run.progress.waiting_for, report).run(tasks)
 
 
-def _publish(run: Run, executor: Executor) -> Path:
+def _publish(run: Run, executor: Executor, drafts: Drafts) -> Path:
     def work() -> Outcome:
-        return Outcome("computed", str(publish(run.store.connection, run.study.folder)))
+        path = publish(run.store.connection, run.study.folder, meanwhile=drafts.prepare)
+        return Outcome("computed", str(path))
 
     with run.progress.working(_PUBLISH):
         return Path(executor.perform(_PUBLISH, work).message)

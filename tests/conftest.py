@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -17,17 +18,34 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("PREFECT_API_URL", None)
 # Most tests look for one sentence among all. Those of a refresh's short ending unset this.
 os.environ["TAILRACE_SUMMARY"] = "full"
+# As the command does. Imports make a million objects, which are not worth searching for garbage.
+gc.set_threshold(100_000)
 
 ROOT = Path(__file__).parents[1]
 DATA = Path(os.environ.get("TAILRACE_DATA", ROOT.parent / "shared" / "data")).resolve()
 
 
+# The demo compiles the kernels, so the two files that start beside it hardly need any.
+SLOWEST = (
+    "tests/end_to_end/test_demo.py",
+    "tests/end_to_end/test_prefect.py",
+    "tests/end_to_end/test_faults.py",
+    "tests/warehouse/test_migrations.py",
+    "tests/end_to_end/",
+    "tests/docs/",
+    "tests/calibration/",
+    "tests/flows/",
+    "tests/analytics/",
+)
+
+
 def pytest_collection_modifyitems(items):
     """The slowest files go first, so that no worker is left alone with one at the end."""
-    slowest = ["test_prefect.py", "test_examples.py", "test_demo.py"]
-    items.sort(
-        key=lambda item: ("end_to_end" not in item.path.parts, item.path.name not in slowest)
-    )
+    items.sort(key=lambda item: [not item.nodeid.startswith(start) for start in SLOWEST])
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

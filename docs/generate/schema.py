@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from pydantic import AliasChoices
+from pydantic.fields import FieldInfo
 from pydantic.json_schema import GenerateJsonSchema
 
 from analytics.core.settings import Switchable, older_keys
 from analytics.power.gaps import GapFill
+from docs.generate.docstrings import field_docstrings
 from flows.scenarios.system import Demand
 from flows.study.model import StudyFile
 from warehouse.sources.reading.lists import ListSource
@@ -78,12 +81,21 @@ class _AsWritten(GenerateJsonSchema):
         full = super().model_schema(schema)
         del full["title"]
         keys = full["properties"]
+        docstrings = field_docstrings(schema["cls"])
+        for name, field in schema["cls"].model_fields.items():
+            if text := docstrings.get(name):
+                keys[name if name in keys else _key_of(field)]["description"] = text
         for old, new in older_keys(schema["cls"]).items():
             keys[old] = keys[new] | {"description": f"The older name of `{new}`."}
         for model, types in _SHORT_FORMS.items():
             if issubclass(schema["cls"], model):
                 full["type"] = ["object", *types]
         return full
+
+
+def _key_of(field: FieldInfo) -> str:
+    alias = field.validation_alias
+    return str(alias.choices[0] if isinstance(alias, AliasChoices) else alias)
 
 
 def study_schema() -> Schema:

@@ -51,10 +51,13 @@ def demo(
     ] = None,
 ) -> None:
     """Write a study on synthetic data, or add the days since, and refresh it."""
+    from flows.cli.compiling_ahead import compiling_ahead
     from flows.cli.starting import after_demo, start_demo
+    from flows.messages.progress import ConsoleProgress
 
-    start_demo(folder, until.date() if until else None)
-    _refresh(folder, prefect, force=False, only=[])
+    with compiling_ahead(ConsoleProgress(console()).compiling):
+        start_demo(folder, until.date() if until else None)
+        _refresh(folder, prefect, force=False, only=[])
     after_demo(folder)
 
 
@@ -294,7 +297,7 @@ for amendment in (withdraw, restore, convert, confirm, retire):
 def main() -> None:
     # Imports make a million objects that live to the end. Searching them for garbage, every 700
     # as is usual and again on the way out, takes a second.
-    gc.set_threshold(100_000)
+    gc.set_threshold(400_000)
     atexit.register(gc.freeze)
     try:
         app()

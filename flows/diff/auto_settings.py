@@ -3,9 +3,9 @@
 import re
 from typing import Any, NamedTuple
 
-from flows.diff.asking import ask
 from flows.messages.wording import some_of
 from warehouse.database.connections import Connection
+from warehouse.database.parameters import execute
 
 Result = tuple[int, str]
 """The run that computed a result, and its scenario."""
@@ -129,7 +129,7 @@ def auto_moves(
 def _values(connection: Connection, setting: AutoSetting, result: Result) -> dict[str, str]:
     sql = f"""SELECT {setting.per}, {setting.value} FROM history.{setting.table}
         WHERE run_id = ? AND scenario = ? GROUP BY 1"""
-    rows = ask(connection, sql, *result)
+    rows = execute(connection, sql, result).fetchall()
     return {subject: _text(value) for subject, value in rows if value is not None}
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from flows.diff.asking import ask
 from flows.diff.auto_settings import AutoMove, auto_moves
 from flows.diff.runs import Side
 from warehouse.database.connections import Connection
+from warehouse.database.parameters import execute
 
 _DATA = """
     SELECT c.series_id, c.change, sum(c.row_count), min(c.start_utc), max(c.end_utc),
@@ -61,7 +61,9 @@ class Causes:
     new: Side
 
     def data(self) -> list[DataChange]:
-        rows = ask(self.connection, _DATA, self.old.run.run_id, self.new.run.run_id)
+        rows = execute(
+            self.connection, _DATA, [self.old.run.run_id, self.new.run.run_id]
+        ).fetchall()
         return [DataChange(*row) for row in rows]
 
     def settings(self) -> list[Changed]:
@@ -142,7 +144,7 @@ class Causes:
         return self._pairs(_STEPS.format("result_run_id"), side.key)
 
     def _pairs(self, sql: str, parameters: tuple[Any, ...]) -> dict[Any, Any]:
-        return dict(ask(self.connection, sql, *parameters))
+        return dict(execute(self.connection, sql, parameters).fetchall())
 
     def _changed(self, sql: str, old: tuple[Any, ...], new: tuple[Any, ...]) -> list[Changed]:
         before, after = self._pairs(sql, old), self._pairs(sql, new)

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from flows.diff.asking import ask
 from flows.diff.runs import Side
 from warehouse.database.connections import Connection
+from warehouse.database.parameters import execute
 from warehouse.database.sql_files import sql_files
 
 
@@ -67,7 +67,7 @@ class Moved(NamedTuple):
 
 
 def moved_numbers(connection: Connection, old: Side, new: Side) -> list[Moved]:
-    rows = ask(connection, sql_files("store")["moved_numbers"], *old.key, *new.key)
+    rows = execute(connection, sql_files("store")["moved_numbers"], [*old.key, *new.key]).fetchall()
     return [Moved(*row) for row in rows]
 
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from flows.diff.asking import ask
 from flows.errors import StudyError
 from flows.messages.wording import some_of
 from warehouse.database.connections import Connection
+from warehouse.database.parameters import execute
 from warehouse.database.scenarios import BASE
 
 _RUNS = """
@@ -89,7 +89,7 @@ def find_sides(
             "--scenario. A day or a month stands for the last run by its end."
         )
     for side in sides:
-        known = [row[0] for row in ask(connection, _SCENARIOS, side.run.run_id)]
+        known = [row[0] for row in execute(connection, _SCENARIOS, [side.run.run_id]).fetchall()]
         if side.scenario not in (BASE, *known):
             raise StudyError(
                 f"There is no scenario {side.scenario} in {side.run}, which has "

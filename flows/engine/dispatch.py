@@ -115,6 +115,7 @@ class Dispatcher:
 
     def _end(self, task: Task, outcome: Outcome) -> None:
         task.outcome = outcome
+        task.runner.gatherer.ended.add(task.step.name)
         self.report(task, outcome, time.perf_counter() - task.started)
 
 

@@ -59,12 +59,16 @@ class Gatherer:
     """
     snapshot: Snapshot | None = None
     """Where a cluster's workers read the series. With one, none is held here."""
+    model_checksums: dict[datetime, dict[int, int | None]] = field(default_factory=dict)
+    """Of each model's capacity factors before an instant. Scenarios share them."""
     list_notes: list[tuple[str, str]] = field(default_factory=list)
     """The severity and the text of each remark on the unit lists, once they have been read."""
     left_behind: set[str] = field(default_factory=set)
     """The steps that failed in this run, or that --only put off."""
+    ended: set[str] = field(default_factory=set)
+    """The steps whose stored results will not change again in this run."""
     _solved: _Frames = field(default_factory=dict)
-    _model_checksums: dict[datetime, dict[int, int | None]] = field(default_factory=dict)
+    _final_records: dict[str, Row] | None = None
 
     def reach(self, step: Step[Any], needs: Needs[Any]) -> Reach:
         if step.reads_to == "today":
@@ -257,8 +261,13 @@ class Gatherer:
         return series
 
     def _records(self) -> dict[str, Row]:
+        if self._final_records is not None:
+            return self._final_records
         rows = self.run.store.rows(power.asset_records, scenario=self.scenario.name)
-        return {row["asset_id"]: row for row in rows}
+        records = {row["asset_id"]: row for row in rows}
+        if _POWER in self.ended:
+            self._final_records = records
+        return records
 
     def _record_versions(self, asset_ids: Sequence[str]) -> dict[str, str]:
         """Equal versions mean equal capacity factors, while the stored series stay the same."""
@@ -293,7 +302,7 @@ class Gatherer:
         return versions
 
     def _model_checksum(self, model_id: int, end: datetime) -> int | None:
-        known = self._model_checksums.setdefault(end, {})
+        known = self.model_checksums.setdefault(end, {})
         if model_id not in known:  # one scan serves every asset
             model_ids = {row["model_id"] for row in self._records().values()} - {None}
             known |= model_checksums(self.run.store, list(model_ids), end)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 
 import polars as pl
@@ -57,9 +58,10 @@ def analyses(
     _remove_unwanted(run, [scenario for scenario, _ in resolved])
     store_dropped_flags(run)
     held: dict[str, pl.DataFrame] = {}
+    model_checksums: dict[datetime, dict[int, int | None]] = {}
     tasks = []
     for scenario, problems in resolved:
-        gatherer = Gatherer(run, scenario, held, snapshot)
+        gatherer = Gatherer(run, scenario, held, snapshot, model_checksums)
         if not problems:
             record_scenario(gatherer)
         tasks += _tasks_of(Runner(gatherer, "\n".join(problems) or None))

@@ -6,9 +6,10 @@ from pathlib import Path
 from flows.engine.run import Run
 from warehouse.database.connections import open_copy
 from warehouse.report import report_path, write_report
+from warehouse.report.writing import write_page
 
 
-def report_on(run: Run, published: Path) -> Path | None:
+def report_on(run: Run, published: Path, draft: str | None) -> Path | None:
     """Write the report, and return where. The results are out by now, so a failure only warns."""
     path = report_path(run.study.folder)
 
@@ -24,8 +25,11 @@ def report_on(run: Run, published: Path) -> Path | None:
             )
         return None
     try:
-        with closing(open_copy(published)) as connection:
-            write_report(connection, path, explain=explain)
+        if draft:
+            write_page(draft, path)
+        else:
+            with closing(open_copy(published)) as connection:
+                write_report(connection, path, explain=explain)
     except Exception as error:
         with suppress(OSError):
             path.unlink(missing_ok=True)

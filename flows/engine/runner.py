@@ -232,9 +232,10 @@ class Runner:
         findings, stored = Findings(), self.stored(step)
         was_listed = step.name in (self.scenario.analyses or {})
         findings.note(ALL, "unsupported", lack, "warning" if was_listed else "info")
+        notes_only = replace(step, tables=())
         with self.store.transaction():
-            stored.remove()
-            self._write(step, findings, findings.notes)
+            self.stored(step if stored.state().get("run_id") else notes_only).remove()
+            self._write(notes_only, findings, findings.notes)
             set_state(stored, self.run, {"status": "skipped", "message": lack})
         return Outcome("skipped", lack)
 
@@ -255,10 +256,8 @@ class Runner:
 
 
 def _weights_checksums(subjects: pl.DataFrame) -> dict[str, str]:
-    return {
-        str(subject_id): checksum_of(sorted(members.select("asset_id", "capacity_mw").rows()))
-        for (subject_id,), members in subjects.group_by("subject_id")
-    }
+    weights = subjects.select("asset_id", "capacity_mw", "subject_id").rows_by_key("subject_id")
+    return {subject_id: checksum_of(sorted(members)) for subject_id, members in weights.items()}
 
 
 def _summary(findings: Findings, said: pl.DataFrame) -> str:

@@ -32,9 +32,13 @@ _NO_SCORE = "No portfolio has "
 """It lists the scorecard's empty columns, which are mostly of analyses that nobody asked for."""
 
 
-def summarise(run: Run, published: Path, report: Path | None) -> Summary:
+def summarise(
+    run: Run, published: Path, report: Path | None, scenarios: dict[str, str] | None
+) -> Summary:
+    """`scenarios` is what `against_base` gives, if that is known already."""
     store, study = run.store, run.study
-    scenarios = against_base(store, [variant.scenario_name for variant in study.variants])
+    if scenarios is None:
+        scenarios = against_base(store, [variant.scenario_name for variant in study.variants])
     stored = stored_summary(store, run.run_id, published, scenarios)
     urgent = list(run.warnings)
     if published != published_path(study.folder):

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import (
     AfterValidator,
-    ConfigDict,
     Discriminator,
     Field,
     Tag,
@@ -29,9 +28,6 @@ from warehouse.sources.services import Source
 
 
 class AnalysesBase(Settings):
-    # Its keys are made below. pydantic would search every module for their source.
-    model_config = ConfigDict(use_attribute_docstrings=False)
-
     @model_validator(mode="before")
     @classmethod
     def _bare_names_mean_defaults(cls, value: object) -> object:

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from docs.generate import generated_files
+from docs.generate.schema import is_override, study_schema
 from flows.study.model import StudyFile
 from tests.support.manual import FENCE, PAGES, text_of
 from tests.support.studies import ROOT
@@ -23,10 +24,12 @@ def test_the_generated_files_are_up_to_date(generated):
 
 
 def test_every_key_is_listed_and_explained(generated):
-    schema, page = StudyFile.model_json_schema(), generated["docs/reference/study.md"]
-    for model in [schema, *schema["$defs"].values()]:
+    schema, page = study_schema(), generated["docs/reference/study.md"]
+    models = {name: model for name, model in schema["$defs"].items() if not is_override(name)}
+    assert models.keys() == StudyFile.model_json_schema()["$defs"].keys()
+    for name, model in (models | {"StudyFile": schema}).items():
         for key, value in model["properties"].items():
-            assert value.get("description"), f"{model['title']}.{key} needs a docstring"
+            assert value.get("description"), f"{name}.{key} needs a docstring"
             assert f"| `{key}` |" in page
 
 

@@ -8,6 +8,7 @@ from math import hypot
 import polars as pl
 import pytest
 
+from tests.support.sparing import crediting_only
 from tests.support.studies import query, refreshed, write_study
 
 TWO_RTS79 = """\
@@ -71,7 +72,8 @@ scenarios:
 
 
 def refreshed_study(folder, text, data):
-    refreshed(write_study(folder, text.replace("{data}", data.as_posix())))
+    with crediting_only("wind", "battery"):
+        refreshed(write_study(folder, text.replace("{data}", data.as_posix())))
     return folder
 
 

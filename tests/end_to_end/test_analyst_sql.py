@@ -185,7 +185,7 @@ def test_later_nights_follow_the_files(study, tmp_path):
     assert last_steps(study)["check small"] == "computed"
 
     write_files(study, {"models/plan.sql": "SELECT error('no budget')"})
-    refreshed(study, code=3)
+    refreshed(study, code=3, fresh_copy=True)
     assert "plan" not in models_of(study)
 
     shutil.rmtree(study / "models")

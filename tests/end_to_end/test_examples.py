@@ -5,24 +5,42 @@ import shutil
 import pytest
 
 from tests.support.scorecard import check_full_scorecard
-from tests.support.studies import ROOT, edit_study, query, tailrace, tailrace_process
+from tests.support.sparing import crediting_only
+from tests.support.studies import ROOT, edit_study, query, refreshed
+
+LEAN = "seasons: {}, resamples: 0, sensitivities: {penetrations: []}"
+HYDRO_CASES = f"""\
+analyses:
+  capacity_credit: {{{LEAN}, sequential: false}}
+scenarios:
+  weekly: {{system: {{hydro: {{horizon: week}}}}}}
+  no_hydro: {{system: {{hydro: null}}}}
+"""
 
 
-def example(name, folder):
-    shutil.copy(ROOT / "examples" / name / "study.yaml", folder)
+def refresh(folder, data_dir, *options, report=False):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TAILRACE_DATA", str(data_dir))
+        refreshed(folder, *options, report=report)
     return folder
-
-
-def refresh(folder, data_dir):
-    code, output = tailrace_process("refresh", folder, TAILRACE_DATA=str(data_dir))
-    assert code == 0, output
 
 
 @pytest.fixture(scope="module")
 def france(tmp_path_factory, data_dir):
-    folder = example("france", tmp_path_factory.mktemp("france"))
-    refresh(folder, data_dir)
-    return folder
+    """On all its data, with fewer simulated years, on which no figure here rests."""
+    folder = tmp_path_factory.mktemp("france")
+    shutil.copy(ROOT / "examples" / "france" / "study.yaml", folder)
+    edit_study(folder, "per_year: 3}", f"per_year: 3}}, {LEAN}, sequential: {{trials: 22}}")
+    return refresh(folder, data_dir, report=True)
+
+
+@pytest.fixture(scope="module")
+def hydro_cases(france, tmp_path_factory, data_dir):
+    folder = shutil.copytree(france, tmp_path_factory.mktemp("hydro") / "france")
+    text = (folder / "study.yaml").read_text()
+    edit_study(folder, text[text.index("analyses:") :], HYDRO_CASES)
+    with crediting_only("wind"):
+        return refresh(folder, data_dir, "--only", "capacity_credit")
 
 
 def test_french_demand_is_stored_as_published(france):
@@ -68,27 +86,20 @@ def test_french_scorecard_is_full(france):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "expected"),
+    ("scenario", "expected"),
     [
-        ("horizon: year", "horizon: week", (38.54, -5480, 7146)),
-        ("horizon: year", "horizon: year", (14.12, -3907, 6456)),
-        ("  hydro:\n", None, (385.41, -18_123, 6479)),
+        ("weekly", (38.54, -5480, 7146)),
+        ("base", (14.12, -3907, 6456)),
+        ("no_hydro", (385.41, -18_123, 6479)),
     ],
-    ids=["weekly", "yearly", "none"],
 )
-def test_french_adequacy_table(france, tmp_path, data_dir, monkeypatch, old, new, expected):
-    folder = shutil.copytree(france, tmp_path / "france")
-    text = (folder / "study.yaml").read_text()
-    lean = "{seasons: {}, resamples: 0, sensitivities: {penetrations: []}}"
-    edit_study(folder, text[text.index("analyses:") :], f"analyses: {{capacity_credit: {lean}}}")
-    edit_study(folder, old if new else text[text.index(old) : text.index("analyses:")], new or "")
-    monkeypatch.setenv("TAILRACE_DATA", str(data_dir))
-    assert tailrace("refresh", folder, "--only", "capacity_credit")[0] == 0
+def test_french_adequacy_table(hydro_cases, scenario, expected):
     [found] = query(
-        folder,
+        hydro_cases,
         f"""SELECT loss_hours_per_year, firm_margin_mw, credit_mw
         FROM results.adequacy JOIN results.capacity_credit USING (scenario, method)
         WHERE subject_id = 'wind' AND measure = 'elcc' AND basis = 'last_in' AND season = 'all'
-        AND method = 'exact' AND with_hydro = {new is not None}""",
+        AND method = 'exact' AND scenario = '{scenario}'
+        AND with_hydro = {scenario != "no_hydro"}""",
     )
     assert found == pytest.approx(expected, rel=0.001)

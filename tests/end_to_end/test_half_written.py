@@ -28,7 +28,9 @@ def study_of(folder, *files):
         "{quantity: demand, unit: MW}}}\n"
         for name in files
     ]
-    return write_study(folder, "name: cut\ntimezone: UTC\nsources:\n" + "".join(sources))
+    return write_study(
+        folder, "name: cut\ntimezone: UTC\nanalyses: {}\nsources:\n" + "".join(sources)
+    )
 
 
 def write_demand(path, hours, start="2020-01-01"):

@@ -195,7 +195,7 @@ def test_a_new_key_sets_the_history_aside_and_a_lost_store_is_rebuilt(study):
     edit(study / "twice.py", '"share"', '"part"')
     edit(study / "twice.py", "share=", "part=")
 
-    summary = summary_of(study)
+    summary = summary_of(study, fresh_copy=True)
 
     assert summary.failures == []
     assert "history.calms_before_run_2" in " ".join(summary.warnings)
@@ -217,6 +217,6 @@ def test_a_plugin_that_leaves_keeps_its_history_until_that_expires(study):
 
     edit_study(study, "analyses", "history: {runs: 1, months: 0}\nanalyses")
     summary_of(study)
-    summary_of(study)
+    summary_of(study, fresh_copy=True)
 
     assert query(study, "FROM information_schema.tables WHERE table_name = 'calms'") == []

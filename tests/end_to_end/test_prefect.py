@@ -29,6 +29,7 @@ LATE_STUDY = """\
     sources:
       - {file: late.csv, series: {load: {quantity: demand, unit: MW}}}
     analyses: {}
+    report: false
 """
 
 SITES, LOAD = "load {site}_cf", "load load"
@@ -76,6 +77,7 @@ def test_a_worker_runs_the_deployment_one_at_a_time_and_retries_a_late_feed(
     api, folder, log = server.api, tmp_path / "it's <b>", tmp_path / "log"
     late = shutil.ignore_patterns(".tailrace", "warehouse.duckdb", "demand.csv")
     shutil.copytree(light_once, folder, ignore=late)
+    add_to_study(folder, "report: false")
     environment = server.environment | {"TAILRACE_STUDY": str(folder)}
     worker_command = ("prefect", "worker", "start", "--pool", "tailrace", "--type", "process")
     with running(*worker_command, environment=environment, log=tmp_path / "worker.log") as worker:
@@ -150,6 +152,7 @@ def test_a_crossed_limit_fires_the_documented_automation(server, tmp_path):
 
 
 SCENARIOS = """
+report: false
 scenarios:
   more_east: {assets: {east: {capacity_mw: 400}}}
   longer_ramps: {analyses: {ramps: {horizons_hours: [3]}}}

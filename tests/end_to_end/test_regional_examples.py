@@ -5,6 +5,7 @@ import shutil
 import polars as pl
 import pytest
 
+from tests.support.sparing import crediting_only
 from tests.support.studies import ROOT, drop_scenario, edit_study, query, refreshed
 
 EUROPE = ROOT / "examples" / "europe"
@@ -22,7 +23,8 @@ def test_without_the_rankine_units_only_the_north_island_goes_short(copy_of):
     folder = copy_of(ROOT / "examples" / "new-zealand" / "two-islands")
     edit_study(folder, "seasons: {}", "seasons: {}, resamples: 0, sequential: {trials: 400}")
     drop_scenario(folder, "tight")
-    refreshed(folder)
+    with crediting_only():
+        refreshed(folder)
     sql = """SELECT scenario, region_id, loss_hours_per_year, loss_hours_per_year_se
         FROM results.regional_adequacy"""
     loss = {(scenario, region): rest for scenario, region, *rest in query(folder, sql)}
@@ -46,7 +48,8 @@ def test_europe_has_every_zone_and_each_inflow_in_its_own_unit(copy_of):
     edit_study(folder, "{zone}.csv.gz\n    series", "{zone}.csv.gz\n" + ONE_YEAR + "    series")
     edit_study(folder, "italy, scandinavia]}", "italy, scandinavia], climatic_year: 2010}")
     drop_scenario(folder, "coal_exit")
-    refreshed(folder)
+    with crediting_only("wind"):
+        refreshed(folder)
     assert query(folder, "SELECT count(*) FROM results.regional_adequacy") == [(7,)]
     assert query(folder, "SELECT method, years_used FROM results.adequacy") == [("sequential", 1)]
     sql = "SELECT series_id, mean_mw * 8766 / 1e6 FROM results.system_parts WHERE series = 'inflow'"

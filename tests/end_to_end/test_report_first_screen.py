@@ -3,16 +3,13 @@
 import re
 import shutil
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import timedelta
 
 import duckdb
 import pytest
 
-from tests.support.browser import chromium, visiting
+from tests.support.browser import chromium, visiting, write_without_charts
 from tests.support.studies import query
-from warehouse.report import page as report_page
-from warehouse.report import write_report
 
 PHONE = {"width": 390, "height": 800}
 LONG = "a_scenario_whose_name_goes_on_and_on_" * 3
@@ -21,17 +18,15 @@ LONG = "a_scenario_whose_name_goes_on_and_on_" * 3
 @pytest.fixture(scope="module")
 def opened(demo_study, tmp_path_factory):
     """Opens the demo's report, after some changes to a copy of its database."""
-    sections = [replace(one, charts=lambda _: ()) for one in report_page.all_sections()]
 
     @contextmanager
     def open_report(*changes):
         folder = tmp_path_factory.mktemp("report")
         copy = shutil.copyfile(demo_study / "warehouse.duckdb", folder / "warehouse.duckdb")
-        with duckdb.connect(copy) as connection, pytest.MonkeyPatch.context() as patch:
-            patch.setattr(report_page, "all_sections", lambda: sections)
+        with duckdb.connect(copy) as connection:
             for change in changes:
                 change(connection) if callable(change) else connection.execute(change)
-            write_report(connection, folder / "report.html")
+            write_without_charts(connection, folder / "report.html")
         with visiting(browser, folder / "report.html") as visit:
             visit.page.set_viewport_size({"width": 1280, "height": 800})
             yield visit.page, folder

@@ -6,15 +6,16 @@ import numpy as np
 import polars as pl
 import pytest
 
-from tests.support.studies import ROOT, query, tailrace_process
+from tests.support.studies import ROOT, query, refreshed
 
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory, data_dir):
     folder = tmp_path_factory.mktemp("rts-gmlc")
     shutil.copy(ROOT / "examples" / "rts-gmlc" / "study.yaml", folder)
-    code, output = tailrace_process("refresh", folder, TAILRACE_DATA=str(data_dir))
-    assert code == 0, output
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TAILRACE_DATA", str(data_dir))
+        output = refreshed(folder, report=True)
     assert "1,000 simulated years" in " ".join(output.split())
     return folder
 

@@ -1,15 +1,18 @@
 import pytest
 
-from tests.support.browser import chromium, visiting
+from tests.support.browser import chromium, visiting, write_without_charts
 from tests.support.studies import query
+from warehouse.queries.published import read_published
 
 _SITES = """SELECT asset_id, capacity_mw FROM results.portfolio_weights
     WHERE scenario = 'base' AND subject_id = '{}' AND capacity_mw > 0"""
 _CELLS = "rows => rows.map(row => [...row.cells].map(cell => cell.innerText))"
 
 
-def test_every_row_opens_to_its_stored_sites_on_a_phone_and_prints_them(refreshed_once):
-    with chromium() as browser, visiting(browser, refreshed_once / "report.html") as visit:
+def test_every_row_opens_to_its_stored_sites_on_a_phone_and_prints_them(refreshed_once, tmp_path):
+    with read_published(refreshed_once) as connection:
+        write_without_charts(connection, tmp_path / "report.html")
+    with chromium() as browser, visiting(browser, tmp_path / "report.html") as visit:
         page = visit.page
         page.set_viewport_size({"width": 390, "height": 800})
         rows, tables = page.locator("tr.portfolio").all(), page.locator("tr.sites table").all()

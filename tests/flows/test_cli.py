@@ -60,6 +60,8 @@ def test_the_starter_study_works_with_its_lines_uncommented(small_study, tmp_pat
     edit_study(folder, "# analyses:", "analyses:")
     edit_study(folder, "# scenarios:", "scenarios:")
     edit_study(folder, "paths: 5000", "paths: 200")
+    edit_study(folder, "0.2, 0.3]}", "0.2, 0.3], points: 2}")
+    edit_study(folder, "per_year: 3}}", "per_year: 3}, sequential: {trials: 6}}")
     code, output = tailrace("refresh", folder)
     assert (code, "starter: hedging" in output) == (0, True), output
 

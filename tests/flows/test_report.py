@@ -119,7 +119,7 @@ def test_a_report_that_fails_is_a_warning_and_takes_the_old_one_away(light_study
     def fail(*_):
         raise OSError("No space left on device")
 
-    monkeypatch.setattr("warehouse.report.writing.render_report", fail)
+    monkeypatch.setattr(page, "_page", fail)
     output = refreshed(light_study, report=True)
 
     assert "The report was not written. No space left on device" in output

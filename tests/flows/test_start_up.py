@@ -7,8 +7,8 @@ import sys
 from tests.support.studies import ROOT, last_steps, write_study
 
 HEAVY = {
-    "cvxpy", "great_expectations", "httpx", "numba", "plotly.graph_objs", "prefect", "pvlib",
-    "scipy.linalg", "scipy.optimize", "scipy.sparse", "scipy.special", "scipy.stats",
+    "cvxpy", "great_expectations", "httpx", "numba", "pandas", "plotly.graph_objs", "prefect",
+    "pvlib", "scipy.linalg", "scipy.optimize", "scipy.sparse", "scipy.special", "scipy.stats",
 }  # fmt: skip
 
 BLAS_THREADS = """

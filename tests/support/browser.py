@@ -2,10 +2,14 @@
 
 import shutil
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from unittest import mock
 
 import pytest
 from playwright.sync_api import Page, sync_playwright
+
+from warehouse.report import page as report_page
+from warehouse.report import write_report
 
 _QUIET = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
@@ -30,6 +34,13 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=program, args=_QUIET)
         yield browser
         browser.close()
+
+
+def write_without_charts(connection, path):
+    """The browser takes seconds to draw them, and again at each change of width."""
+    sections = [replace(one, charts=lambda _: ()) for one in report_page.all_sections()]
+    with mock.patch.object(report_page, "all_sections", return_value=sections):
+        write_report(connection, path)
 
 
 @contextmanager

@@ -86,7 +86,8 @@ class Refresh:
 def _refresh(answers, folder, options, report, prepare, arguments):
     if prepare:
         prepare(*arguments)
-    answers.send((*run_refresh(folder, *options, report=report), time.process_time()))
+    ending = run_refresh(folder, *options, report=report, fresh_copy=True)
+    answers.send((*ending, time.process_time()))
 
 
 def refreshed_apart(folder, *options, code=0):
@@ -98,7 +99,7 @@ def refreshed_apart(folder, *options, code=0):
 def signal_when(condition, number):
     def watch():
         while not condition():
-            time.sleep(0.001)
+            time.sleep(0.01)
         os.kill(os.getpid(), number)
 
     threading.Thread(target=watch, daemon=True).start()
@@ -191,10 +192,11 @@ def contents(path):
     path = path / "warehouse.duckdb" if path.is_dir() else path
     columns = "COLUMNS(c -> c NOT LIKE '%run_id' AND c NOT LIKE '%load_id')"
     with duckdb.connect(path, read_only=True) as connection:
-        names = connection.execute("SELECT schema_name || '.' || table_name FROM duckdb_tables()")
+        sizes = "SELECT schema_name || '.' || table_name, estimated_size FROM duckdb_tables()"
+        rows = f"SELECT {columns} FROM {{}} ORDER BY ALL"
         tables = {
-            name: connection.execute(f"SELECT {columns} FROM {name} ORDER BY ALL").fetchall()
-            for (name,) in names.fetchall()
+            name: connection.execute(rows.format(name)).fetchall() if size else []
+            for name, size in connection.execute(sizes).fetchall()
         }
     return {
         name: rows

@@ -1,12 +1,13 @@
 """Small studies on disk, and ways to run and query them."""
 
 import io
-import os
-import subprocess
+import shutil
 import sys
 import textwrap
 from contextlib import redirect_stderr, redirect_stdout
+from functools import lru_cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from unittest import mock
 
 import duckdb
@@ -91,8 +92,19 @@ def write_small_study(folder):
 
 
 def query(folder, sql):
-    with duckdb.connect(folder / "warehouse.duckdb", read_only=True) as connection:
+    path = (folder / "warehouse.duckdb").resolve()
+    file = path.stat()
+    with _opened(path, (file.st_ino, file.st_ctime_ns, file.st_size)).cursor() as connection:
         return connection.execute(sql).fetchall()
+
+
+@lru_cache(maxsize=2)
+def _opened(path, version):
+    """Opening costs as much as 50 small queries. A copy can stay open, and blocks no writer."""
+    with TemporaryDirectory() as folder:
+        for file in path.parent.glob(f"{path.name}*"):  # with any log, as a reader would find it
+            shutil.copy(file, folder)
+        return duckdb.connect(Path(folder, path.name), read_only=True)
 
 
 def last_steps(folder):
@@ -124,40 +136,29 @@ def tailrace(*arguments):
     return ending.value.code or 0, output.getvalue()
 
 
-def tailrace_process(*arguments, **environment):
-    """The same in a process of its own."""
-    done = subprocess.run(
-        [sys.executable, "-m", "flows.cli", *map(str, arguments)],
-        env=os.environ | environment,
-        cwd=ROOT,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        timeout=600,
-    )
-    return done.returncode, done.stdout
-
-
 def add_to_study(folder, text):
     write_study(folder, (folder / "study.yaml").read_text(encoding="utf-8") + textwrap.dedent(text))
 
 
-def run_refresh(folder, *options, report=False):
-    """The exit code and the output of a refresh. A test that reads the report must ask for it."""
-    with sparing(report):
+def run_refresh(folder, *options, report=False, fresh_copy=False):
+    """The exit code and the output of a refresh.
+
+    A test that reads the report must ask for it, and one about publishing for `fresh_copy`.
+    """
+    with sparing(report, fresh_copy):
         return tailrace("refresh", folder, *options)
 
 
-def refreshed(folder, *options, code=0, report=False):
+def refreshed(folder, *options, code=0, **wanted):
     """The output of such a refresh, which must end with `code`."""
-    ending, output = run_refresh(folder, *options, report=report)
+    ending, output = run_refresh(folder, *options, **wanted)
     assert ending == code, output
     return output
 
 
-def summary_of(folder, report=False, **options):
+def summary_of(folder, report=False, fresh_copy=False, **options):
     """The same refresh as a program calls it."""
-    with sparing(report):
+    with sparing(report, fresh_copy):
         return refresh(folder, **options)
 
 

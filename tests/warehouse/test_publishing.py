@@ -33,16 +33,16 @@ def test_a_newer_format_is_refused_by_name_and_left_alone(light_study, name):
     with duckdb.connect(path) as connection:
         connection.execute("UPDATE audit.format SET format_version = format_version + 1")
     before = path.read_bytes()
-    code, output = run_refresh(light_study)
+    code, output = run_refresh(light_study, fresh_copy=True)
     assert (code, f"has format version {FORMAT_VERSION + 1}" in output) == (1, True)
     assert path.read_bytes() == before
 
 
 def test_a_store_that_is_behind_the_published_file_is_rebuilt(light_study):
     older = store_path(light_study).read_bytes()
-    run_refresh(light_study)
+    run_refresh(light_study, fresh_copy=True)
     store_path(light_study).write_bytes(older)
-    refreshed(light_study)
+    refreshed(light_study, fresh_copy=True)
     assert query(light_study, LAST_RUN) == [(3,)]
 
 
@@ -50,7 +50,7 @@ def test_a_store_gains_what_has_been_declared_since(light_study):
     with duckdb.connect(store_path(light_study)) as connection:
         connection.execute("""DROP TABLE inputs.revisions; ALTER TABLE audit.steps DROP position;
             UPDATE audit.format SET layout_checksum = 'older'""")
-    refreshed(light_study)
+    refreshed(light_study, fresh_copy=True)
     assert query(light_study, "FROM inputs.revisions") == []
 
 
@@ -61,7 +61,7 @@ def test_leftovers_of_a_killed_run_and_a_stray_log_do_no_harm(light_study):
         "warehouse.duckdb.wal",
     ):
         (light_study / name).write_bytes(b"junk" * 99)
-    refreshed(light_study)
+    refreshed(light_study, fresh_copy=True)
     assert query(light_study, LAST_RUN) == [(2,)]
     assert len(list(light_study.glob("warehouse.duckdb.wal.set-aside-*"))) == 1
 

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from functools import cache
 
 import duckdb
 import pytest
@@ -18,6 +19,11 @@ def records(study, sql):
     code, output = tailrace("sql", sql, "--study", study, "--format", "json")
     assert code == 0, output
     return json.JSONDecoder().raw_decode(output)[0]
+
+
+@cache
+def _demo_records(demo_study, sql):
+    return records(demo_study, sql)
 
 
 def where(rows, **equal):
@@ -41,9 +47,9 @@ def read(request, demo_study):
 
     def rows(name, /, **equal):
         sql = f"FROM {name}" if "." in name else name
-        found = where(records(demo_study, sql), scenario=request.param, **equal)
+        found = where(_demo_records(demo_study, sql), scenario=request.param, **equal)
         assert found
-        return found
+        return [dict(row) for row in found]
 
     return rows
 

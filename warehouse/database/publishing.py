@@ -2,7 +2,9 @@
 
 import os
 import re
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -19,17 +21,23 @@ from warehouse.database.connections import (
 )
 from warehouse.errors import WarehouseError
 
+Reader = Callable[[Connection], None]
+
 _DATED = re.compile(r"warehouse-\d{8}T\d{6}\.\d{6}Z\.duckdb")
 
 
-def publish(store: Connection, study_dir: Path) -> Path:
+def publish(store: Connection, study_dir: Path, meanwhile: Reader | None = None) -> Path:
     """Copy the store over `warehouse.duckdb`, and return where the copy is.
 
-    That is a dated name beside it where the system refuses to replace a file in use.
+    That is a dated name beside it where the system refuses to replace a file in use. `meanwhile`
+    reads the store in another thread during the copy.
     """
     staging, target = private_folder(study_dir) / "staging.duckdb", published_path(study_dir)
     try:
-        copy_database(store, staging)
+        try:
+            copy_database(store, staging, meanwhile)
+        except duckdb.OutOfMemoryException:  # the copy may fit once it has the memory to itself
+            copy_database(store, staging, None)
         staging.chmod(0o444)
     except (duckdb.Error, OSError) as error:
         remove_database(staging)
@@ -57,13 +65,15 @@ def dated_copies(study_dir: Path) -> list[Path]:
     return sorted(path for path in study_dir.iterdir() if _DATED.fullmatch(path.name))
 
 
-def copy_database(source: Connection, path: Path) -> None:
+def copy_database(source: Connection, path: Path, meanwhile: Reader | None = None) -> None:
     """Write all that `source` holds to a fresh file, and see that it reached the disk."""
     remove_database(path)
     [(name,)] = source.execute("SELECT current_database()").fetchall()
     source.execute(f"ATTACH {literal(path)} AS fresh (STORAGE_VERSION '{STORAGE_VERSION}')")
     try:
-        source.execute(f'COPY FROM DATABASE "{name}" TO fresh')
+        # The reader ends first, or it could hold the new file open after it is detached.
+        with _reading(source, meanwhile) if meanwhile else nullcontext():
+            source.execute(f'COPY FROM DATABASE "{name}" TO fresh')
         source.execute("CHECKPOINT fresh")
     finally:
         with suppress(duckdb.Error):
@@ -73,6 +83,15 @@ def copy_database(source: Connection, path: Path) -> None:
         raise OSError(f"{path} was left incomplete")
     with path.open("r+b") as file:
         os.fsync(file.fileno())
+
+
+@contextmanager
+def _reading(source: Connection, reader: Reader) -> Iterator[None]:
+    with source.cursor() as cursor, ThreadPoolExecutor(1) as pool:
+        cursor.execute("SET enable_progress_bar = false")
+        reading = pool.submit(reader, cursor)
+        yield
+    reading.result()
 
 
 def remove_database(path: Path) -> None:

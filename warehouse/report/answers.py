@@ -89,6 +89,8 @@ def _standard(results: Results) -> Iterator[Answer]:
 
 
 def _energy(results: Results) -> Iterator[Answer]:
+    if not _rows(results, "energy_outlook"):  # the view is slow to find that out
+        return
     for row in results.frame(_ENERGY).to_dicts():
         subject = outlook_label(row["subject_id"])
         text = (

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache, partial
@@ -11,6 +12,7 @@ from importlib import metadata, resources
 from pathlib import Path
 
 import jinja2
+from jinja2.bccache import Bucket
 
 from warehouse.database.connections import Connection
 from warehouse.database.scenarios import BASE
@@ -42,6 +44,8 @@ from warehouse.report.warning_list import warnings_of
 from warehouse.wording import day_in_words
 
 _SCORECARD = "scorecard"
+_COMPILED = Path(__file__).with_name("__pycache__")
+_STORED = "SELECT analysis FROM audit.analyses WHERE status <> 'skipped'"
 _MOST_PLANS = 2
 """Of the scenarios' plans, on the first screen."""
 
@@ -72,7 +76,7 @@ def render_report(
 def _page(results: Results, explain: Explain | None) -> str:
     analyses, run, sources = analyses_of(results), last_run(results), sources_of(results)
     catalogue = Catalogue(results)
-    sections = _sections(catalogue)
+    sections = _sections(catalogue, results)
     chapters = [
         _chapter(section, catalogue.title(section.analyses[0]), results, analyses, explain)
         for section in sections
@@ -108,11 +112,16 @@ def _page(results: Results, explain: Explain | None) -> str:
     )
 
 
-def _sections(catalogue: Catalogue) -> list[Section]:
+def _sections(catalogue: Catalogue, results: Results) -> list[Section]:
+    """One whose analyses no scenario has is not asked for charts."""
     charted = all_sections()
     placed = {_SCORECARD, *(name for section in charted for name in section.analyses)}
     others = [name for name in catalogue.answering if name not in placed]
-    return charted + [Section([name], partial(stored_charts, name)) for name in others]
+    stored = set(results.frame(_STORED)["analysis"])
+    return [
+        section if stored & set(section.analyses) else Section(section.analyses)
+        for section in charted + [Section([name], partial(stored_charts, name)) for name in others]
+    ]
 
 
 def _chapter(
@@ -145,10 +154,21 @@ def _figure(chart: Chart) -> Spec:
     return figure
 
 
+class _TemplateCache(jinja2.FileSystemBytecodeCache):
+    def get_source_checksum(self, source: str) -> str:
+        """This file counts too, since the options below go into the compiled template."""
+        return super().get_source_checksum(source + _text("page.py"))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):  # on a full or read-only disk, each process compiles it again
+            super().dump_bytecode(bucket)
+
+
 @cache
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(_text),
+        bytecode_cache=_TemplateCache(str(_COMPILED)),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -161,7 +181,7 @@ def _template() -> jinja2.Template:
         "date": day_in_words,
         "moment": lambda time: f"{time.day} {time:%B %Y, %H:%M} UTC",
     }
-    return environment.from_string(_text("page.html"), globals={"css": _text("page.css")})
+    return environment.get_template("page.html", globals={"css": _text("page.css")})
 
 
 @cache

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from warehouse.database.connections import Connection
+from warehouse.database.parameters import execute
 
 Spec = dict[str, Any]
 """A trace or a layout of plotly.js, as plain values."""
@@ -23,7 +24,7 @@ class Results:
         """The rows of a query, with decimals as floats. `$scenario` is filled in."""
         if "$scenario" in sql:
             parameters["scenario"] = self.scenario
-        frame = self.connection.execute(sql, parameters).pl()
+        frame = execute(self.connection, sql, parameters).pl()
         return frame.with_columns(pl.selectors.decimal().cast(pl.Float64))
 
 

@@ -65,8 +65,10 @@ def scenario_names(results: Results) -> list[str]:
 def comparisons_of(results: Results) -> list[Comparison]:
     """Every scenario in the report of base, and itself alone in a scenario's."""
     others = scenario_names(results)[1:] if results.scenario == BASE else [results.scenario]
+    if not others:
+        return []
     numbers: dict[tuple[object, ...], dict[str, Row]] = {}
-    for row in results.frame(_NUMBERS).to_dicts() if others else ():
+    for row in results.frame(_NUMBERS).to_dicts():
         key = row["position"], row["subject_id"], row["pairing"]
         numbers.setdefault(key, {})[row["scenario"]] = row
     comparisons, catalogue = [], Catalogue(results)

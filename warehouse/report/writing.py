@@ -14,7 +14,10 @@ def report_path(study_dir: Path) -> Path:
 def write_report(
     connection: Connection, path: Path, scenario: str = "base", explain: Explain | None = None
 ) -> None:
-    page = render_report(connection, scenario, explain)
+    write_page(render_report(connection, scenario, explain), path)
+
+
+def write_page(page: str, path: Path) -> None:
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         partial.write_bytes(page.encode())

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import count
 
 import sqlalchemy as sa
 
@@ -72,47 +73,62 @@ def headline_views(added: Added = ()) -> list[str]:
 
 
 def figure_selections(schema: str, tables: list[sa.Table]) -> Iterator[str]:
-    """A SELECT for each key figure of these tables."""
-    measures = [
-        (table, figures, name)
-        for table in tables
-        if (figures := roles_of(table).figures)
-        for name in (*figures.main, *figures.others)
-    ]
-    for place, (table, figures, name) in enumerate(measures, start=1):
-        selected = ", ".join(
-            f'{sql} AS "{alias}"' for alias, sql in _figure(table, figures, name).items()
-        )
+    """A SELECT for each of these tables that has key figures, with a row for each figure."""
+    places = count(1)
+    for table in tables:
+        if not (figures := roles_of(table).figures):
+            continue
+        shared = _of_the_row(table, figures)
+        own = [
+            {"place": str(next(places))} | _of_the_figure(table, figures, name)
+            for name in (*figures.main, *figures.others)
+        ]
         rows = f"(SELECT *, {is_headline(table)} AS is_headline FROM {schema}.{table.name})"
-        yield (
-            f"SELECT scenario, run_id, {place} AS place, {selected} FROM {rows} "
-            f"WHERE {figures.where}{' GROUP BY ALL' * figures.is_mean}"
-        )
+        rows += f" WHERE {figures.where}"
+        if figures.is_mean:
+            for figure in own:
+                yield f"SELECT {_aliased(shared | figure)} FROM {rows} GROUP BY ALL"
+        elif own:
+            # Lists unnest side by side. A SELECT for each figure takes thrice as long to plan.
+            lists = {name: f"unnest([{', '.join(fig[name] for fig in own)}])" for name in own[0]}
+            yield f"SELECT {_aliased(shared | lists)} FROM {rows}"
 
 
-def _figure(table: sa.Table, figures: KeyFigures, name: str) -> dict[str, str]:
-    has_interval = f"{name}_low" in table.columns and not figures.is_mean
-    unit, qualifier = table.columns[name].info["unit"], _words(figures.qualifier)
+def _aliased(columns: dict[str, str]) -> str:
+    return ", ".join(f'{sql} AS "{alias}"' for alias, sql in columns.items())
+
+
+def _of_the_row(table: sa.Table, figures: KeyFigures) -> dict[str, str]:
+    qualifier = _words(figures.qualifier)
     method, pairing = "NULL", qualifier
     if "is_leading" in table.columns:
         method = "if(is_leading, method, NULL)"
         pairing = f"if(is_leading, regexp_replace({qualifier}, method, 'leading'), {qualifier})"
     return {
+        "scenario": "scenario",
+        "run_id": "run_id",
         "table_name": literal(table.name),
         "subject_id": figures.subject,
-        "measure": literal(name),
         "qualifier": qualifier,
         "pairing": pairing,
         "leading_method": method,
+    }
+
+
+def _of_the_figure(table: sa.Table, figures: KeyFigures, name: str) -> dict[str, str]:
+    def beside(suffix: str) -> str:
+        is_there = f"{name}_{suffix}" in table.columns and not figures.is_mean
+        return f"CAST({f'{name}_{suffix}' if is_there else 'NULL'} AS DOUBLE)"
+
+    return {
+        "measure": literal(name),
         "title": literal(figures.titles[name]) if name in figures.titles else "NULL",
         # Summed in a fixed order, so that equal rows give an equal mean.
-        "value": f"avg({name} ORDER BY {name})" if figures.is_mean else name,
-        "value_low": f"{name}_low" if has_interval else "NULL",
-        "value_high": f"{name}_high" if has_interval else "NULL",
-        "value_se": f"{name}_se"
-        if f"{name}_se" in table.columns and not figures.is_mean
-        else "NULL",
-        "unit": _unit(table, unit),
+        "value": f"avg({name} ORDER BY {name})" if figures.is_mean else f"CAST({name} AS DOUBLE)",
+        "value_low": beside("low"),
+        "value_high": beside("high"),
+        "value_se": beside("se"),
+        "unit": _unit(table, table.columns[name].info["unit"]),
         "caveat": figures.caveats.get(name, "NULL"),
         "is_main": "is_headline" if name in figures.main else "false",
     }

@@ -54,48 +54,48 @@ def test_only_the_steps_whose_inputs_changed_run_again(small_study):
     assert computed == {"ramps", "capacity_credit", "scorecard"}
 
 
-def test_a_failed_analysis_keeps_its_last_result_marked_stale(small_study, change_step):
-    before = stored_numbers(small_study)
+def test_a_failed_analysis_keeps_its_last_result_marked_stale(light_study, change_step):
+    before = stored_numbers(light_study)
     change_step("ramps", breaking)
-    code, output = run_refresh(small_study, "--only", "ramps,hedging")
+    code, output = run_refresh(light_study, "--only", "ramps,energy_yield")
     assert code == 3
     assert "ramps: Unforeseen ZeroDivisionError" in output
     assert "Traceback" not in output
-    assert last_steps(small_study)["hedging"] == "computed"
-    assert stored_numbers(small_study)["extreme_ramps"] == before["extreme_ramps"]
+    assert last_steps(light_study)["energy_yield"] == "computed"
+    assert stored_numbers(light_study)["extreme_ramps"] == before["extreme_ramps"]
     stale = "SELECT analysis FROM results.notes WHERE code = 'stale' ORDER BY 1"
-    assert query(small_study, stale) == [("ramps",), ("scorecard",)]
+    assert query(light_study, stale) == [("ramps",), ("scorecard",)]
 
     change_step("ramps", lambda run: run)
-    refreshed(small_study)
-    assert stored_numbers(small_study) == before
+    refreshed(light_study)
+    assert stored_numbers(light_study) == before
 
 
-def test_a_verdict_does_not_outlive_the_weights_that_it_judged(small_study, change_step):
+def test_a_verdict_does_not_outlive_the_weights_that_it_judged(light_study, change_step):
     change_step("ramps", breaking)
-    edit_study(small_study, "capacity_mw: 200", "capacity_mw: 250")
-    refreshed(small_study, code=3)
-    kept = {name for (name,) in query(small_study, "SELECT subject_id FROM results.extreme_ramps")}
+    edit_study(light_study, "capacity_mw: 200", "capacity_mw: 250")
+    refreshed(light_study, code=3)
+    kept = {name for (name,) in query(light_study, "SELECT subject_id FROM results.extreme_ramps")}
     assert "east" in kept
     assert not kept & {"west", "wind", "as_built"}
 
 
-def test_nan_never_reaches_a_table(small_study, change_step):
+def test_nan_never_reaches_a_table(light_study, change_step):
     def spoiling(run):
         def spoilt(inputs):
             findings = run(inputs)
-            findings.tables["hedges"] = findings["hedges"].with_columns(
-                risk_reduction=pl.lit(float("nan"))
+            findings.tables["extreme_ramps"] = findings["extreme_ramps"].with_columns(
+                ramp_pu=pl.lit(float("nan"))
             )
             return findings
 
         return spoilt
 
-    before = stored_numbers(small_study)
-    change_step("hedging", spoiling)
-    code, output = run_refresh(small_study, "--only", "hedging")
-    assert (code, "risk_reduction would hold NaN" in output) == (3, True)
-    assert stored_numbers(small_study)["hedges"] == before["hedges"]
+    before = stored_numbers(light_study)
+    change_step("ramps", spoiling)
+    code, output = run_refresh(light_study, "--only", "ramps")
+    assert (code, "ramp_pu would hold NaN" in output) == (3, True)
+    assert stored_numbers(light_study)["extreme_ramps"] == before["extreme_ramps"]
 
 
 def test_results_that_rest_on_a_failed_source_are_marked_stale(small_study):

@@ -2,6 +2,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from analytics.adequacy import CapacityCreditSettings
 from analytics.core.calendar import Calendar
 from analytics.core.subjects import built_subjects
 from flows.errors import StudyError
@@ -11,6 +12,7 @@ from flows.steps import capacity_credit
 from flows.steps.contract import Inputs
 from flows.study.loading import load_study
 from tests.support import france
+from tests.support.sparing import crediting_only
 from tests.support.studies import (
     edit_study,
     last_steps,
@@ -141,9 +143,14 @@ def test_removing_the_french_trend_nearly_halves_the_loss_hours(data_dir):
     needs = capacity_credit.STEP.needs(Scenario("base", Calendar(), 1, assets, system, None))
     units = pl.read_csv(folder / "fleet" / "assumed-units.csv")
     subjects = built_subjects(assets)
-    findings = capacity_credit.STEP.run(
-        Inputs(needs.settings, Calendar(), 1, assets, subjects, series, factors, units)
+    exact_alone = CapacityCreditSettings(
+        sequential=False, seasons={}, resamples=0, sensitivities={"penetrations": []}
     )
+    request = needs.settings.model_copy(update={"analysis": exact_alone})
+    with crediting_only("wind"):
+        findings = capacity_credit.STEP.run(
+            Inputs(request, Calendar(), 1, assets, subjects, series, factors, units)
+        )
     # With demand as observed there are 14.12 h.
     exact = findings["adequacy"].filter(method="exact")
     assert 0.45 < exact["loss_hours_per_year"].item() / 14.12 < 0.65

@@ -57,8 +57,9 @@ def _levels(reservoir: Row, levels: pl.DataFrame, remark: str) -> Chart:
     return Chart(
         f"The level of {'the reservoir' if name == 'hydro' else name} through the record",
         f"Its simulated fill at the end of {when}. The record is run several times, each "
-        f"with its own outages. A run's lowest fill is {reservoir['lowest_fill']:.0%} on average, "
-        f"and the worst run may go lower. {operation}{remark}",
+        f"with its own outages, and starts {reservoir['initial_fill']:.0%} full. A run's lowest "
+        f"fill is {reservoir['lowest_fill']:.0%} on average, and the worst run may go lower. "
+        f"{operation}{remark}",
         [
             line("Worst run", days, levels["lowest_fill"], color=RED),
             line("Mean of the runs", days, levels["fill"], color=BLUE),

@@ -68,7 +68,23 @@ def _arrow_batches(
     except StopIteration:
         yield _plain_types(pl.DataFrame(reader.schema.empty_table()))
     except OSError as error:  # as Arrow passes on a failure halfway
-        raise UnreadableError(str(error)) from None
+        cause = str(error)
+        if cause.startswith("INTERRUPT") and not connection.info["watchdog"].has_fired:
+            result.close()
+            cause = _cause_in_one_thread(connection, statement) or cause
+        raise UnreadableError(cause) from None
+
+
+def _cause_in_one_thread(connection: sa.Connection, statement: sa.Select[Any]) -> str | None:
+    """Where another of its threads has failed, DuckDB may say only that it was interrupted."""
+    connection.exec_driver_sql("SET threads = 1")
+    result = _executed(connection, statement)
+    try:
+        for _ in result.cursor.to_arrow_reader(BATCH_ROWS):
+            pass
+    except OSError as error:
+        return str(error)
+    return None
 
 
 def _plain_types(frame: pl.DataFrame) -> pl.DataFrame:

@@ -26,9 +26,7 @@ def _as_list(value: object) -> object:
 
 
 class Thresholds(BaseModel):
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     min_value: float | None = None
     """The low end of the physical range, in the stored unit. Default: the quantity's."""

@@ -65,11 +65,7 @@ class Spec(BaseModel):
     """Frozen, and refuses unknown keys. A field's docstring is its documentation."""
 
     model_config = ConfigDict(
-        frozen=True,
-        extra="forbid",
-        allow_inf_nan=False,
-        use_attribute_docstrings=True,
-        coerce_numbers_to_str=True,
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
     )
 
 

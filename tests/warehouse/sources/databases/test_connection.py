@@ -129,6 +129,20 @@ def test_a_query_that_fails_halfway_is_not_taken_for_whole(url, tmp_path):
         read(tmp_path, url, query=query, rows=50_000)
 
 
+@pytest.mark.parametrize("url", ["duckdb"], indirect=True)
+def test_a_failure_that_shows_as_an_interruption_is_named(url, tmp_path, monkeypatch):
+    """DuckDB's threads race to report it, so the interruption is staged."""
+
+    def interrupted(_):
+        raise OSError("INTERRUPT Error: Interrupted!")
+
+    monkeypatch.setattr("warehouse.sources.databases.batches._plain_types", interrupted)
+    query = """SELECT (CASE WHEN n < 400000 THEN '1' ELSE 'x' END)::int AS n
+        FROM generate_series(1, 400000) AS t(n)"""
+    with pytest.raises(SourceError, match=r"cannot be read.*convert string 'x'"):
+        read(tmp_path, url, query=query, rows=50_000)
+
+
 def test_a_slow_query_times_out_and_a_slow_reader_does_not(url, tmp_path):
     endless = "WITH RECURSIVE t(n) AS (SELECT 1 UNION ALL SELECT n FROM t) SELECT max(n) FROM t"
     with pytest.raises(SourceError, match=r"timed out.*0.2 s.*timeout_seconds"):
