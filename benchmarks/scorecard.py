@@ -19,6 +19,8 @@ from benchmarks.harness import Measurement, measure, verdict
 
 STUDY = Path(__file__).parents[1] / "examples" / "france" / "study.yaml"
 PENETRATIONS, POINTS, MOST_ADDED, TURNS = [0.1, 0.2, 0.3], 50, 0.5, 3
+NEED_PRICES = ["capture_rate", "cash_flow_at_risk"]
+"""Columns of the scorecard that are empty, since the study has no prices."""
 
 
 def french_refresh(penetrations: list[float]) -> Callable[[], dict[str, Any]]:
@@ -47,7 +49,7 @@ def french_refresh(penetrations: list[float]) -> Callable[[], dict[str, Any]]:
 def check(without: Measurement, scored: Measurement) -> None:
     import polars as pl
 
-    few, many = without.answer["card"], scored.answer["card"]
+    few, many = (side.answer["card"].drop(NEED_PRICES) for side in (without, scored))
     assert many.height - few.height == len(PENETRATIONS) * POINTS
     shared = many.join(few, on="subject_id", how="semi", maintain_order="left")
     numbers = [scorecard.select(pl.selectors.float()).to_numpy() for scorecard in (few, shared)]
