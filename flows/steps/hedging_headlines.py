@@ -5,14 +5,17 @@ from typing import Any
 import polars as pl
 
 from analytics.core.subjects import AS_BUILT
+from analytics.hedging.record import MONTHS
 from analytics.hedging.revenue import STANDARD_LOTS
-from analytics.hedging.strategies import STANDARD, UNHEDGED
+from analytics.hedging.strategies import MEAN, STANDARD, UNHEDGED
 from flows.steps.contract import Frames
 from flows.steps.hedging_labels import MWH, standard_contract
 from flows.steps.record_doubts import with_moving_ceiling
 from warehouse.wording import money, price_per_mwh, subject_label
 
 SEE_CASH_FLOW = "see_cash_flow"
+
+_TELLING_GAP = 0.01
 
 
 def leading_subject(rows: pl.DataFrame) -> str:
@@ -109,11 +112,14 @@ def revenue_headlines(tables: Frames) -> list[str]:
         return []
     year, quarter = (_first(risk, span) for span in ("year", "quarter"))
     lines = [_at_risk(rows[UNHEDGED]) for rows in (year, quarter) if UNHEDGED in rows]
+    gap = _gap_to_the_record(year[UNHEDGED], tables) if UNHEDGED in year else ""
+    if gap:
+        lines[0] += gap
     if UNHEDGED in year and _is_noted("few_years", tables):
         lines[0] += " That P90 may be too high, as a few years cannot show how much years differ."
     if lines and _is_noted(SEE_CASH_FLOW, tables):
         lines[0] += " It leaves out price risk: for that, see the cash flow."
-    if lines:
+    if lines and not gap:
         lines[-1] += (
             " These forecasts follow the latest three years of data at most, so they can differ "
             "from the long-run yield."
@@ -140,6 +146,22 @@ def _at_risk(row: dict[str, Any]) -> str:
         f"In the {row['span']} from {row['delivery_start']:%B %Y}, {subject_label(AS_BUILT)} "
         f"({row['capacity_mw']:,.0f} MW) has a P50 {kind} of {p50} and a P90 of {p90}, so its "
         f"{kind} at risk{basis} is {at_risk}."
+    )
+
+
+def _gap_to_the_record(year: dict[str, Any], tables: Frames) -> str:
+    """The summary gives the long-run yield too, so two different P50s need their reason."""
+    checks = tables["hedge_history_checks"].filter(subject_id=AS_BUILT, measure=MEAN)
+    if checks.is_empty() or not (monthly_per_mw := checks["historical"].item()):
+        return ""
+    mean_year = monthly_per_mw * MONTHS * year["capacity_mw"]
+    gap = year["p50_revenue"] / mean_year - 1
+    if abs(gap) < _TELLING_GAP:
+        return ""
+    return (
+        f" That P50 follows the latest three years of data, and is {abs(gap):.0%} "
+        f"{'below' if gap < 0 else 'above'} the whole record's mean of "
+        f"{money(mean_year, year['revenue_unit'])}."
     )
 
 
