@@ -18,17 +18,18 @@ from analytics.portfolios.settings import PortfolioSettings
 from flows.engine.causes import Cause, causes_among
 from flows.engine.dropping import dropped_flags
 from flows.engine.executor import threads_of
+from flows.engine.factors import read_capacity_factors, recorded_part
 from flows.engine.input_versions import Input, InputVersions, content
 from flows.engine.reach import Reach, long_run_reach
 from flows.engine.run import Run, code_checksum
-from flows.engine.snapshot import Snapshot, recorded_part
+from flows.engine.snapshot import Snapshot
 from flows.scenarios.cheapest import cheapest_subject
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Inputs, Needs, Step
 from flows.study.thermal_units import read_system_units
 from warehouse.database.checksums import checksum_of
 from warehouse.errors import SourceError
-from warehouse.store.reading import read_capacity_factors, read_series
+from warehouse.store.reading import read_series
 from warehouse.store.session import Row
 from warehouse.store.versions import last_changes, model_checksums
 from warehouse.tables import audit, expansion, inputs, notes, portfolios, power
@@ -244,7 +245,7 @@ class Gatherer:
             records = {asset_id: known.get(asset_id) for asset_id in needs.capacity_factors}
             return (
                 self.snapshot.series(store, series_ids, reach.series),
-                self.snapshot.capacity_factors(store, self.scenario.name, records, reach.assets),
+                self.snapshot.capacity_factors(store, records, reach.assets),
             )
         series, factors = self._series(series_ids), self._capacity_factors(needs.capacity_factors)
         return (
@@ -311,14 +312,14 @@ class Gatherer:
     def _capacity_factors(self, asset_ids: Sequence[str]) -> _Frames:
         if not asset_ids:
             return {}
-        versions = self._record_versions(asset_ids)
-        for asset_id, record in self._records().items():
+        versions, records = self._record_versions(asset_ids), self._records()
+        for asset_id, record in records.items():
             if asset_id in versions and (series := self.held.get(record["series_id"])) is not None:
                 self.held.setdefault(versions[asset_id], recorded_part(series, record))
         for version in self.held.keys() - set(versions.values()):
             del self.held[version]
         unread = [asset_id for asset_id in versions if versions[asset_id] not in self.held]
-        read = read_capacity_factors(self.run.store, self.scenario.name, unread)
+        read = read_capacity_factors(self.run.store, {name: records.get(name) for name in unread})
         self.held.update({versions[asset_id]: frame for asset_id, frame in read.items()})
         return {asset_id: self.held[version] for asset_id, version in versions.items()}
 

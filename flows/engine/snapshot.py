@@ -15,10 +15,11 @@ from uuid import uuid4
 import numpy as np
 import polars as pl
 
-from analytics.core.series import SeriesById, within
+from analytics.core.series import SeriesById
 from analytics.core.whole_months import before
+from flows.engine.factors import read_capacity_factors, recorded_part
 from flows.errors import StudyError
-from warehouse.store.reading import read_capacity_factors, read_series
+from warehouse.store.reading import read_series
 from warehouse.store.session import Row, Store
 
 _SERIES_AT_ONCE = 16
@@ -78,7 +79,6 @@ class Snapshot:
     def capacity_factors(
         self,
         store: Store,
-        scenario: str,
         records: Mapping[str, Row | None],
         ends: Mapping[str, np.datetime64],
     ) -> FiledSeries:
@@ -96,7 +96,8 @@ class Snapshot:
         }
         new = {model: name for name, model in model_ids.items() if model not in self._models}
         written = self._write(
-            list(new.values()), lambda names: read_capacity_factors(store, scenario, names)
+            list(new.values()),
+            lambda names: read_capacity_factors(store, {name: records[name] for name in names}),
         )
         self._models |= {model: written[name] for model, name in new.items()}
         places |= {name: self._models[model] for name, model in model_ids.items()}
@@ -169,10 +170,3 @@ def by_stamps(series: SeriesById) -> list[tuple[pl.DataFrame, dict[str, pl.Serie
             groups.append((stamps, {}))
         groups[-1][1][name] = frame["value"]
     return groups
-
-
-def recorded_part(series: pl.DataFrame, record: Row) -> pl.DataFrame:
-    """What `inputs.capacity_factors` shows of a stored series, without reading that again."""
-    rows = within(series, np.datetime64(record["start_utc"]), np.datetime64(record["end_utc"]))
-    is_in_range = rows["value"].is_between(0, 1).all()
-    return rows if is_in_range else rows.with_columns(pl.col("value").clip(0, 1))

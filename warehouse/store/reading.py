@@ -4,13 +4,17 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
 
 from warehouse.database.connections import literal
+from warehouse.database.parameters import execute
 from warehouse.store.session import BATCH_ROWS, Store
 from warehouse.tables import power
+
+_Id = TypeVar("_Id", str, int)
 
 _LEAST_PER_SCAN, _MOST_SCANS = 16, 12
 """A scan passes the whole table, so there are few; each holds its series in memory at once."""
@@ -40,12 +44,10 @@ def count_flagged(
     return {(row["series_id"], row["flag"]): row["row_count"] for row in rows}
 
 
-def read_capacity_factors(
-    store: Store, scenario: str, asset_ids: Sequence[str]
-) -> dict[str, pl.DataFrame]:
-    rows = """SELECT asset_id AS id, start_utc, end_utc, capacity_factor AS value
-        FROM inputs.capacity_factors WHERE scenario = ?"""
-    return dict(_sharing_stamps(_scan(store, rows, asset_ids, scenario)))
+def read_models(store: Store, model_ids: Sequence[int]) -> dict[int, pl.DataFrame]:
+    rows = """SELECT model_id AS id, start_utc, end_utc, capacity_factor AS value
+        FROM inputs.modelled_capacity_factors"""
+    return dict(_sharing_stamps(_scan(store, rows, model_ids)))
 
 
 def scan_observations(
@@ -58,19 +60,20 @@ def scan_observations(
 
 
 def _scan(
-    store: Store, rows: str, ids: Sequence[str], *parameters: object
-) -> Iterator[tuple[str, pl.DataFrame]]:
+    store: Store, rows: str, ids: Sequence[_Id], *parameters: object
+) -> Iterator[tuple[_Id, pl.DataFrame]]:
+    # DuckDB makes a join of IN, which shuffles the rows. The range lets it skip row groups.
+    sql = f"""SELECT list_position(?, id) AS position, * EXCLUDE (id) FROM ({rows})
+        WHERE id BETWEEN ? AND ? AND position > 0"""
+    ids = list(dict.fromkeys(ids))
     size = max(_LEAST_PER_SCAN, math.ceil(len(ids) / _MOST_SCANS))
     for first in range(0, len(ids), size):
         group = ids[first : first + size]
-        # Constants reach the scan as a filter, which is five times quicker than a join.
-        names = ", ".join(map(literal, group))
-        sql = f"""SELECT enum_code(id::ENUM({names})) AS position, * EXCLUDE (id)
-            FROM ({rows}) WHERE id IN ({names})"""
-        batches = store.connection.execute(sql, parameters).to_arrow_reader(BATCH_ROWS)
+        found = execute(store.connection, sql, [group, *parameters, min(group), max(group)])
+        batches = found.to_arrow_reader(BATCH_ROWS)
         empty = pl.DataFrame(batches.schema.empty_table()).drop("position")
         pieces = _by_position(map(pl.DataFrame, batches))
-        for position, one_id in enumerate(group):
+        for position, one_id in enumerate(group, start=1):
             frame = pl.concat(pieces.pop(position, [empty]), rechunk=False)
             yield one_id, (frame if frame["start_utc"].is_sorted() else frame.sort("start_utc"))
 
@@ -89,8 +92,8 @@ def _by_position(batches: Iterable[pl.DataFrame]) -> dict[int, list[pl.DataFrame
 
 
 def _sharing_stamps(
-    series: Iterator[tuple[str, pl.DataFrame]],
-) -> Iterator[tuple[str, pl.DataFrame]]:
+    series: Iterator[tuple[_Id, pl.DataFrame]],
+) -> Iterator[tuple[_Id, pl.DataFrame]]:
     """Let neighbours with equal stamps hold one copy of them, which saves two thirds."""
     stamps = pl.DataFrame()
     for one_id, frame in series:
