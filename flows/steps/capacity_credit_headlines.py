@@ -95,8 +95,10 @@ def _simulated_verdict(row: Row, tables: Frames) -> str:
         risk = f"{risk if row[metric] else 'none'} in {simulation['trials']:,} simulated years"
     if abs(row[metric] - row["standard_value"]) < 2 * (error or 0):
         risk += ", which is too close to call"
-    margin = _estimate(row, "firm_margin_mw", "+")
-    return f"{_standard(row)}{water}, with {risk}; its firm margin is {margin} MW."
+    margin = _estimate(row, "firm_margin_mw", "+") + " MW"
+    if tables[regional_adequacy.name].height > 1:
+        margin += ", shared among the regions by their demand, so it is not that of any one region"
+    return f"{_standard(row)}{water}, with {risk}; its firm margin is {margin}."
 
 
 def _is_conserved(tables: Frames) -> bool:
@@ -192,9 +194,9 @@ def _lakes(tables: Frames) -> Iterator[str]:
             floor = f"reaches its floor in {years} of years"
         yield (
             f"{'With water conserved' if name in conserved else 'On its rule curve'}, the "
-            f"reservoir{f' {name}' * (name != HYDRO)} is {row['lowest_fill']:.0%} full at its "
-            f"lowest, on average over simulated runs that start {row['initial_fill']:.0%} full, "
-            f"and {floor}."
+            f"reservoir{f' {name}' * (name != HYDRO)} is {row['lowest_fill']:.0%} full at the "
+            f"end of its lowest day, on average over simulated runs that start "
+            f"{row['initial_fill']:.0%} full, and {floor}."
         )
 
 

@@ -50,6 +50,7 @@ def test_frames_have_the_declared_columns_and_make_the_headlines():
     links = {"tie": {"from": "hills", "to": "town", "capacity_mw": 20}}
     units = UNITS.with_columns(region=pl.lit("town"))
     every = run(ASSETS.clear(), units, quick, demand=None, regions=regions, links=links)
+    assert "MW, shared among the regions by their demand" in headlines_of(STEP, every)[0]
     every |= run(two_sites, analysis=quick) | tables
     for table in STEP.tables:
         assert set(every[table.name].columns) == set(table.columns.keys()) - {"scenario", "run_id"}

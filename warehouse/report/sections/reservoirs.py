@@ -58,7 +58,7 @@ def _levels(reservoir: Row, levels: pl.DataFrame, remark: str) -> Chart:
         f"The level of {'the reservoir' if name == 'hydro' else name} through the record",
         f"Its simulated fill at the end of {when}. The record is run several times, each "
         f"with its own outages, and starts {reservoir['initial_fill']:.0%} full. A run's lowest "
-        f"fill is {reservoir['lowest_fill']:.0%} on average, and the worst run may go lower. "
+        f"day ends {reservoir['lowest_fill']:.0%} full on average, and the worst run may go lower. "
         f"{operation}{remark}",
         [
             line("Worst run", days, levels["lowest_fill"], color=RED),
