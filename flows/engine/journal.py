@@ -11,6 +11,7 @@ from flows.engine.gathering import Gatherer
 from flows.engine.local_days import store_days
 from flows.engine.run import Outcome, Run, code_checksum, now_utc, package_versions
 from flows.messages.progress import Progress
+from flows.scenarios.closures import closure_warnings
 from flows.scenarios.scenario import label
 from flows.steps.contract import Step
 from flows.study.flat import flat_settings
@@ -85,6 +86,7 @@ def record_scenario(gatherer: Gatherer) -> None:
     rows = [{"setting": key, "value": value} for key, value in settings.items()]
     studies = {study.scenario_name: study for study in (run.study, *run.study.variants)}
     told = [*studies[scenario.name].notes, *gatherer.list_notes]
+    told += [("warning", text) for text in closure_warnings(scenario, run.started_utc.date())]
     # A code for each text, so that each is shown, and once only where scenarios share a list.
     remarks = [
         {"code": f"reading_{crc32(text.encode()):08x}", "severity": severity, "message": text}

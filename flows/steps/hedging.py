@@ -2,16 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import timedelta
 
+import polars as pl
 import sqlalchemy as sa
 
+from analytics.core.calendar import add_months
 from analytics.core.findings import ALL, Findings
 from analytics.core.names import listed
 from analytics.hedging import HedgingSettings, analyse_hedging
+from analytics.hedging.record import MONTHS
 from flows.scenarios.book import CASH_FLOW, book_of
+from flows.scenarios.closures import closing, last_days
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Inputs, Needs, Step, UnsupportedError
-from flows.steps.hedging_headlines import SEE_CASH_FLOW, hedging_headlines
+from flows.steps.hedging_headlines import COUNTS_CLOSED, SEE_CASH_FLOW, hedging_headlines
 from flows.steps.hedging_labels import MWH, HedgingRequest, add_labels
 from flows.steps.record_doubts import note_moving_ceiling
 from warehouse.tables.hedging import TABLES
@@ -49,15 +54,33 @@ def simulate(
 
 
 def _needs(scenario: Scenario) -> Needs[HedgingRequest]:
-    needs, ignored = hedging_needs(scenario), {"ignored_prices": sorted(scenario.price_currencies)}
-    has_cash_flow = scenario.asks_for(CASH_FLOW) and bool(book_of(scenario).asset_prices)
-    settings = needs.settings.model_copy(update={**ignored, "has_cash_flow": has_cash_flow})
-    return replace(needs, settings=settings, results=[asset_records])
+    needs, ends = hedging_needs(scenario), last_days(scenario)
+    facts = {
+        "ignored_prices": sorted(scenario.price_currencies),
+        "has_cash_flow": scenario.asks_for(CASH_FLOW) and bool(book_of(scenario).asset_prices),
+        "last_days": ends if any(ends.values()) else {},
+    }
+    return replace(needs, settings=needs.settings.model_copy(update=facts), results=[asset_records])
+
+
+def _note_closures(inputs: Inputs[HedgingRequest], findings: Findings) -> None:
+    first = min(findings["hedges"]["delivery_month"])
+    last = add_months(first, MONTHS) - timedelta(days=1)
+    if names := closing(inputs.settings.last_days, first, last):
+        counted_mw = inputs.assets.filter(pl.col("asset_id").is_in(names))["capacity_mw"].sum()
+        findings.note(
+            ALL,
+            COUNTS_CLOSED,
+            f"These figures and any lots count {listed(names)} ({counted_mw:,.0f} MW) even after "
+            "its last day, so they are too high if it closes then. The outlook and the cash flow "
+            "stop at that day.",
+        )
 
 
 def _run(inputs: Inputs[HedgingRequest]) -> Findings:
     findings, request = simulate(analyse_hedging, TABLES, inputs), inputs.settings
     note_moving_ceiling(inputs, findings)
+    _note_closures(inputs, findings)
     if request.has_cash_flow:
         message = "These figures leave out price risk, which the cash flow at risk includes."
         findings.note(ALL, SEE_CASH_FLOW, message, "info")

@@ -13,9 +13,10 @@ from flows.steps.hedging_labels import MWH, standard_contract
 from flows.steps.record_doubts import with_moving_ceiling
 from warehouse.wording import money, price_per_mwh, subject_label
 
-SEE_CASH_FLOW = "see_cash_flow"
+SEE_CASH_FLOW, COUNTS_CLOSED = "see_cash_flow", "counts_closed_assets"
 
 _TELLING_GAP = 0.01
+_LONGER_THAN_RECENT_MONTHS = 48
 
 
 def leading_subject(rows: pl.DataFrame) -> str:
@@ -26,6 +27,8 @@ def leading_subject(rows: pl.DataFrame) -> str:
 def hedging_headlines(tables: Frames) -> list[str]:
     """The forecast leads, and the paper's figures follow."""
     lines = revenue_headlines(tables) + monthly_headlines(tables) + factor_headlines(tables)
+    if lines and _is_noted(COUNTS_CLOSED, tables):
+        lines[0] = f"{tables['notes'].filter(code=COUNTS_CLOSED)['message'].item()} {lines[0]}"
     return with_moving_ceiling(lines, tables)
 
 
@@ -152,16 +155,20 @@ def _at_risk(row: dict[str, Any]) -> str:
 def _gap_to_the_record(year: dict[str, Any], tables: Frames) -> str:
     """The summary gives the long-run yield too, so two different P50s need their reason."""
     checks = tables["hedge_history_checks"].filter(subject_id=AS_BUILT, measure=MEAN)
-    if checks.is_empty() or not (monthly_per_mw := checks["historical"].item()):
+    checks = checks.filter(
+        pl.col("historical") > 0, pl.col("months_used") >= _LONGER_THAN_RECENT_MONTHS
+    )
+    if checks.is_empty():
         return ""
+    monthly_per_mw, months = checks.select("historical", "months_used").row(0)
     mean_year = monthly_per_mw * MONTHS * year["capacity_mw"]
     gap = year["p50_revenue"] / mean_year - 1
     if abs(gap) < _TELLING_GAP:
         return ""
     return (
-        f" That P50 follows the latest three years of data, and is {abs(gap):.0%} "
-        f"{'below' if gap < 0 else 'above'} the whole record's mean of "
-        f"{money(mean_year, year['revenue_unit'])}."
+        f" That P50 follows the last three years of data before then. It is {abs(gap):.0%} "
+        f"{'below' if gap < 0 else 'above'} {money(mean_year, year['revenue_unit'])}, the mean of "
+        f"the {months / MONTHS:.0f} earlier years that have data for the whole mix."
     )
 
 

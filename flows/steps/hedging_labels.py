@@ -1,6 +1,7 @@
 """What the hedging steps' figures are: their unit, and whether their contract can be bought."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import polars as pl
 import sqlalchemy as sa
@@ -19,6 +20,8 @@ class HedgingRequest(HedgingSettings):
     """The series of prices that are loaded, and that revenue at a fixed price leaves out."""
     has_cash_flow: bool = False
     """Whether the study has the analysis that does count the price."""
+    last_days: dict[str, date | None] = {}
+    """The day on which each built asset's output ends, where any has one."""
     zones: dict[str, str] = {}
     """For market revenue, each asset's price series. Without it, all sell at `price_series`."""
 

@@ -25,7 +25,7 @@ from tests.support.studies import query, summary_of, tailrace, write_study
 MONTHS = [date(2019, month, 1) for month in (1, 2, 3)]
 
 
-def sentences(*codes, past_month_per_mw=None, **keys):
+def sentences(*codes, past_month_per_mw=None, past_months=120, **keys):
     hedges = {
         "strategy": ["unhedged", "unhedged", "standard", "standard"],
         "delivery_month": MONTHS[:2] * 2,
@@ -47,7 +47,7 @@ def sentences(*codes, past_month_per_mw=None, **keys):
     tables = {"hedges": hedges, "revenue_risk": risk, "hedge_lots": lots}
     if past_month_per_mw:
         past = {"measure": ["mean_revenue_per_mw"], "historical": past_month_per_mw}
-        tables["hedge_history_checks"] = past
+        tables["hedge_history_checks"] = past | {"months_used": past_months}
     found = Findings(
         {name: pl.DataFrame({"subject_id": "as_built"} | rows) for name, rows in tables.items()}
     )
@@ -83,15 +83,17 @@ def test_with_a_price_and_a_named_index_it_says_the_currency_and_the_lots():
 
 
 @pytest.mark.parametrize(
-    ("past_month_per_mw", "ending"),
+    ("past_month_per_mw", "past_months", "said"),
     [  # 40 MW for 12 months, against a P50 of 7,204,321
-        (16_000, "of data, and is 6% below the whole record's mean of 7.68 million MWh."),
-        (14_000, "of data, and is 7% above the whole record's mean of 6.72 million MWh."),
-        (15_000, "its output at risk is 704,000 MWh."),
+        (16_000, 120, "It is 6% below 7.68 million MWh, the mean of the 10 earlier years"),
+        (14_000, 72, "It is 7% above 6.72 million MWh, the mean of the 6 earlier years"),
+        (15_000, 120, None),
+        (16_000, 26, None),
     ],
 )
-def test_a_p50_that_parts_from_the_long_run_says_so_in_its_own_line(past_month_per_mw, ending):
-    assert sentences(past_month_per_mw=past_month_per_mw)[0].endswith(ending)
+def test_a_p50_that_parts_from_the_long_run_says_so(past_month_per_mw, past_months, said):
+    year = sentences(past_month_per_mw=past_month_per_mw, past_months=past_months)[0]
+    assert said in year if said else year.endswith("its output at risk is 704,000 MWh.")
 
 
 def test_a_short_record_and_a_moved_level_are_said_beside_their_figures():
