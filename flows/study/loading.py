@@ -34,6 +34,7 @@ from flows.study.overrides import (
     merged,
     merged_analyses,
     merged_asset,
+    revived_unit_warnings,
 )
 from flows.study.plugins import models_with, plugin_settings, plugins_of
 from flows.study.problems import problems
@@ -230,7 +231,8 @@ def _variant(base: Study, model: type[Analyses], name: str, changes: ScenarioFil
     if found := _problems(variant):
         raise _error_of(found)
     shared = shared_unit_warnings(system, [document, base.document], base.folder)
-    notes = [("warning", text) for text in shared]
+    revived = revived_unit_warnings(base.file.system, changes.system, name)
+    notes = [("warning", text) for text in (*shared, *revived)]
     contracts = _table_contracts(file, base.folder, notes)
     notes = [note for note in notes if note not in base.notes]
     return replace(variant, notes=notes, table_contracts=contracts)

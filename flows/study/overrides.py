@@ -1,14 +1,16 @@
 """A scenario's overrides, laid over what the study says."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pydantic import BaseModel
 
-from analytics.core.names import fitting_names
+from analytics.core.names import fits, fitting_names, listed
 from analytics.core.settings import with_current_keys
 from flows.scenarios.assets import Asset
+from flows.scenarios.retiring import retirements
+from flows.scenarios.system import System
 from warehouse.sources.entries.captures import match
 
 Overrides = Mapping[str, Any]
@@ -85,3 +87,20 @@ def merged_asset(asset: Asset, overrides: object) -> object:
         if is_closed:
             result.setdefault("metered_capacity_mw", asset.capacity_mw)
     return result
+
+
+def revived_unit_warnings(base: System, overrides: Overrides, scenario: str) -> Iterator[str]:
+    """A scenario's list under `retire` replaces the study's, which is easily overlooked."""
+    regions = overrides.get("regions") or {}
+    for region_id, retired in retirements(base).items():
+        changes = overrides if region_id is None else regions.get(region_id)
+        given = changes.get("retire") if isinstance(changes, dict) else None
+        if not given or isinstance(given, dict):
+            continue
+        names = [given] if isinstance(given, str) else given
+        if kept := [entry for entry in retired if not any(fits(entry, name) for name in names)]:
+            yield (
+                f"The scenario {scenario} keeps {listed(kept)}, which the study retires, because "
+                f"its list under retire replaces the study's. Write {{{names[0]}: all}} to retire "
+                f"both, or {{{names[0]}: all, {kept[0]}: null}} to keep it on purpose."
+            )

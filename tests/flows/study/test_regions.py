@@ -64,6 +64,23 @@ def test_a_misspelt_unit_in_a_scenario_has_the_line_of_its_entry(tmp_path):
         load(tmp_path, text)
 
 
+@pytest.mark.parametrize(
+    ("retire", "warns"),
+    [
+        ("[gas]", True),
+        ("gas", True),
+        ("[gas, co*]", False),
+        ("{gas: all}", False),
+        ("{gas: all, coal: null}", False),
+    ],
+)
+def test_a_scenarios_list_that_brings_retired_units_back_warns(tmp_path, retire, warns):
+    text = STUDY.replace("load_uncertainty: 0.02", "retire: {coal: 1}")
+    study = load(tmp_path, text + f"scenarios: {{less: {{system: {{retire: {retire}}}}}}}")
+    said = [text for _, text in study.variants[0].notes]
+    assert any("less keeps coal, which the study retires" in text for text in said) == warns
+
+
 def test_a_dropped_region_does_not_hand_its_assets_to_the_other(tmp_path):
     scenario = "scenarios: {alone: {system: {regions: {north: null}, links: null}}}"
     with pytest.raises(StudyError, match="ridge is in north, which is not among"):
