@@ -69,24 +69,39 @@ def asset_output(
     plant: Plant, factors: pl.DataFrame, series: SeriesById, calendar: Calendar, persistence: bool
 ) -> Output:
     """`series` must hold those of `series_observed`."""
-    capacities_mw = dict(sorted((plant.metered_capacity_mw or {}).items()))
-    # The meter is the asset itself at the size that the study gives it, or else at its last.
-    sizes_mw = [mw for mw in capacities_mw.values() if mw] or [plant.capacity_mw]
-    size_mw = plant.capacity_mw if plant.capacity_mw in sizes_mw else sizes_mw[-1]
+    size_mw, largest_mw = _meter_sizes_mw(plant)
     observed = meter = None
     for name in series_observed(plant):
         observed = valid_part(series[name], plant, calendar)
         if name == plant.generation:
-            observed = observed.filter(pl.col("value").abs() <= _WILD_PU * max(sizes_mw))
+            observed = observed.filter(pl.col("value").abs() <= _WILD_PU * largest_mw)
             meter = observed.with_columns(pl.col("value") / size_mw)
-    in_service = {day: mw / size_mw for day, mw in capacities_mw.items()} or {date.min: 1.0}
-    if plant.valid_to and plant.valid_to < date.max:
-        closed = plant.valid_to + timedelta(days=1)
-        in_service = {day: share for day, share in in_service.items() if day < closed} | {closed: 0}
     is_river = persistence and plant.technology == "hydro"
+    in_service = shares_in_service(plant)
     return Output(
         factors, observed, meter, in_service, remembers=is_river, technology=plant.technology
     )
+
+
+def shares_in_service(plant: Plant) -> dict[date, float]:
+    """The share of its capacity that stands from each day on, in order."""
+    size_mw, _ = _meter_sizes_mw(plant)
+    capacities_mw = sorted((plant.metered_capacity_mw or {}).items())
+    shares = {day: mw / size_mw for day, mw in capacities_mw} or {date.min: 1.0}
+    if plant.valid_to and plant.valid_to < date.max:
+        closed = plant.valid_to + timedelta(days=1)
+        return {day: share for day, share in shares.items() if day < closed} | {closed: 0}
+    return shares
+
+
+def _meter_sizes_mw(plant: Plant) -> tuple[float, float]:
+    """The size at which the meter is the asset itself, and its largest.
+
+    The first is the size that the study gives the asset, or else the meter's last.
+    """
+    capacities_mw = sorted((plant.metered_capacity_mw or {}).items())
+    sizes_mw = [mw for _, mw in capacities_mw if mw] or [plant.capacity_mw]
+    return plant.capacity_mw if plant.capacity_mw in sizes_mw else sizes_mw[-1], max(sizes_mw)
 
 
 def series_observed(plant: Plant) -> list[str]:

@@ -1,41 +1,42 @@
-"""Built assets that have a last day. A `valid_to` may close a plant, or only cut off bad data."""
+"""Built assets that close or shrink, which the long-run analyses count in full.
+
+They cannot do otherwise by themselves, since a `valid_to` may only cut off bad data.
+"""
 
 from collections.abc import Mapping
-from datetime import date, timedelta
+from datetime import date
 
-from analytics.power.settings import Plant
+from analytics.outlook.outputs import shares_in_service
 from flows.messages.wording import some_of
 from flows.scenarios.scenario import Scenario
 
-
-def last_days(scenario: Scenario) -> dict[str, date | None]:
-    """Of every built asset; None where it has none."""
-    plants = scenario.asset_settings
-    return {name: _last_day(plant) for name, plant in plants.items() if plant.capacity_mw}
+Shares = Mapping[date, float]
+"""The share of an asset's capacity that is in service from each day on."""
 
 
-def _last_day(plant: Plant) -> date | None:
-    """Its `valid_to`, or the day before its metered capacity ends at 0."""
-    since, last_mw = max((plant.metered_capacity_mw or {date.min: 1}).items())
-    emptied = None if last_mw else since - timedelta(days=1)
-    return min(filter(None, [plant.valid_to, emptied]), default=None)
+def built_shares(scenario: Scenario) -> dict[str, Shares]:
+    plants = scenario.asset_settings.items()
+    return {name: shares_in_service(plant) for name, plant in plants if plant.capacity_mw}
 
 
-def closing(ends: Mapping[str, date | None], first: date, last: date) -> list[str]:
-    """The assets that do not last through those days.
-
-    Where all end before the first, it is the study's record that was cut, and none has closed.
-    """
-    if all(day and day < first for day in ends.values()):
-        return []
-    return [name for name, day in ends.items() if day and day < last]
+def least_share(shares: Shares, first: date, last: date) -> float:
+    """From the first day to the last."""
+    since = max((day for day in shares if day <= first), default=None)
+    opening = shares[since] if since else 0.0
+    return min([opening, *(share for day, share in shares.items() if first < day <= last)])
 
 
 def closure_warnings(scenario: Scenario, today: date) -> list[str]:
-    if not (closed := closing(last_days(scenario), today, today)):
+    built = built_shares(scenario)
+    closed = {
+        name: day for name, own in built.items() if (day := max(own)) <= today and not own[day]
+    }
+    # Where all end on one day, it is the study's record that was cut.
+    if not closed or (closed.keys() == built.keys() and len(set(closed.values())) == 1):
         return []
     return [
-        f"The built mix still holds {some_of(closed)} after its valid_to or a metered capacity of "
-        "0, so yield, hedging and the long-run adequacy count its output. If it has closed, set "
-        "its capacity_mw to 0, and give any meter its size in metered_capacity_mw."
+        f"The built mix still holds {some_of(list(closed))} after its valid_to or a metered "
+        "capacity of 0, so yield, hedging and the long-run adequacy count its output. For those "
+        "figures without it, set its capacity_mw to 0 in a scenario. That also removes its past "
+        "output and revenue, so keep the study's own capacity_mw."
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 
 import polars as pl
 import sqlalchemy as sa
@@ -13,7 +13,7 @@ from analytics.core.names import listed
 from analytics.hedging import HedgingSettings, analyse_hedging
 from analytics.hedging.record import MONTHS
 from flows.scenarios.book import CASH_FLOW, book_of
-from flows.scenarios.closures import closing, last_days
+from flows.scenarios.closures import built_shares, least_share
 from flows.scenarios.scenario import Scenario
 from flows.steps.contract import Inputs, Needs, Step, UnsupportedError
 from flows.steps.hedging_headlines import COUNTS_CLOSED, SEE_CASH_FLOW, hedging_headlines
@@ -54,11 +54,11 @@ def simulate(
 
 
 def _needs(scenario: Scenario) -> Needs[HedgingRequest]:
-    needs, ends = hedging_needs(scenario), last_days(scenario)
+    needs, built = hedging_needs(scenario), built_shares(scenario)
     facts = {
         "ignored_prices": sorted(scenario.price_currencies),
         "has_cash_flow": scenario.asks_for(CASH_FLOW) and bool(book_of(scenario).asset_prices),
-        "last_days": ends if any(ends.values()) else {},
+        "in_service": {name: own for name, own in built.items() if own != {date.min: 1}},
     }
     return replace(needs, settings=needs.settings.model_copy(update=facts), results=[asset_records])
 
@@ -66,14 +66,15 @@ def _needs(scenario: Scenario) -> Needs[HedgingRequest]:
 def _note_closures(inputs: Inputs[HedgingRequest], findings: Findings) -> None:
     first = min(findings["hedges"]["delivery_month"])
     last = add_months(first, MONTHS) - timedelta(days=1)
-    if names := closing(inputs.settings.last_days, first, last):
+    changing = inputs.settings.in_service.items()
+    if names := [name for name, shares in changing if least_share(shares, first, last) < 1]:
         counted_mw = inputs.assets.filter(pl.col("asset_id").is_in(names))["capacity_mw"].sum()
         findings.note(
             ALL,
             COUNTS_CLOSED,
-            f"These figures and any lots count {listed(names)} ({counted_mw:,.0f} MW) even after "
-            "its last day, so they are too high if it closes then. The outlook and the cash flow "
-            "stop at that day.",
+            f"These figures and any lots count all {counted_mw:,.0f} MW of {listed(names)} for the "
+            "whole year. They are too high if less is in service, as valid_to or "
+            "metered_capacity_mw says. The outlook and the cash flow follow those keys.",
         )
 
 

@@ -20,8 +20,8 @@ class HedgingRequest(HedgingSettings):
     """The series of prices that are loaded, and that revenue at a fixed price leaves out."""
     has_cash_flow: bool = False
     """Whether the study has the analysis that does count the price."""
-    last_days: dict[str, date | None] = {}
-    """The day on which each built asset's output ends, where any has one."""
+    in_service: dict[str, dict[date, float]] = {}
+    """Of each built asset whose size changes, the share that stands from each day on."""
     zones: dict[str, str] = {}
     """For market revenue, each asset's price series. Without it, all sell at `price_series`."""
 

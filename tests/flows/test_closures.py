@@ -6,10 +6,9 @@ import numpy as np
 import polars as pl
 import pytest
 
-from flows.scenarios.closures import closing
+from flows.scenarios.closures import least_share
 from tests.support.studies import query, refreshed, write_study
 
-YEAR = date(2021, 1, 1), date(2021, 12, 31)
 STUDY = """
 timezone: UTC
 sources:
@@ -26,31 +25,37 @@ scenarios:
 
 
 @pytest.mark.parametrize(
-    ("valid_to", "closed"),
+    ("shares", "least"),
     [
-        ({"a": None, "b": date(2020, 6, 30)}, ["b"]),
-        ({"a": date(2021, 12, 30)}, ["a"]),
-        ({"a": date(2021, 12, 31), "b": None}, []),
-        ({"a": date(2020, 12, 31), "b": date(2019, 12, 31)}, []),
+        ({date(2017, 1, 1): 0.5, date(2021, 1, 1): 1}, 1),
+        ({date.min: 1, date(2022, 1, 1): 0}, 1),
+        ({date.min: 1, date(2021, 12, 31): 0.2}, 0.2),
+        ({date.min: 1, date(2020, 7, 1): 0}, 0),
+        ({date(2021, 1, 2): 1}, 0),
     ],
 )
-def test_which_assets_do_not_last_the_year(valid_to, closed):
-    assert closing(valid_to, *YEAR) == closed
+def test_the_least_share_in_service_in_2021(shares, least):
+    assert least_share(shares, date(2021, 1, 1), date(2021, 12, 31)) == least
 
 
 @pytest.mark.parametrize(
-    "ending", ["valid_to: 2020-06-30", "metered_capacity_mw: {2017-01-01: 30, 2021-07-01: 0}"]
+    ("ending", "warners"),
+    [
+        ("valid_to: 2020-06-30", ["hedging", "study"]),
+        ("metered_capacity_mw: {2017-01-01: 30, 2021-07-01: 0}", ["hedging", "study"]),
+        ("metered_capacity_mw: {2017-01-01: 30, 2021-07-01: 5}", ["hedging"]),
+    ],
 )
-def test_the_forecast_and_the_study_say_so_until_its_capacity_is_0(tmp_path, ending):
+def test_it_is_said_except_in_a_scenario_without_the_plant(tmp_path, ending, warners):
     days = pl.date_range(date(2017, 1, 1), date(2020, 12, 31), eager=True)
     a_cf, b_cf = np.random.default_rng(1).beta(2, 4, (2, len(days)))
     folder = write_study(tmp_path, STUDY.replace("ENDING", ending))
     pl.DataFrame({"day": days, "a_cf": a_cf, "b_cf": b_cf}).write_csv(folder / "wind.csv")
     refreshed(folder)
     warned = """SELECT scenario, analysis FROM results.notes
-        WHERE severity = 'warning' AND message LIKE '% b %after its%' ORDER BY ALL"""
-    assert query(folder, warned) == [("base", "hedging"), ("base", "study")]
+        WHERE severity = 'warning' AND message LIKE '% b %valid_to%' ORDER BY ALL"""
+    assert query(folder, warned) == [("base", analysis) for analysis in warners]
     first = "SELECT scenario, sentence FROM results.findings WHERE analysis = 'hedging'"
     said = dict(query(folder, f"{first} AND position = 1"))
-    assert said["base"].startswith("These figures and any lots count b (30 MW) even after")
+    assert said["base"].startswith("These figures and any lots count all 30 MW of b for")
     assert said["shut"].startswith("In the year from January 2021, the built mix (10 MW)")
