@@ -4,9 +4,10 @@ They cannot do otherwise by themselves, since a `valid_to` may only cut off bad 
 """
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
 
 from analytics.outlook.outputs import shares_in_service
+from analytics.power.settings import Plant
 from flows.messages.wording import some_of
 from flows.scenarios.scenario import Scenario
 
@@ -26,11 +27,16 @@ def least_share(shares: Shares, first: date, last: date) -> float:
     return min([opening, *(share for day, share in shares.items() if first < day <= last)])
 
 
+def last_day(plant: Plant) -> date | None:
+    """Where it closes: its `valid_to`, or the day before its metered capacity ends at 0."""
+    since, share = max(shares_in_service(plant).items())
+    return None if share else since - timedelta(days=1)
+
+
 def closure_warnings(scenario: Scenario, today: date) -> list[str]:
-    built = built_shares(scenario)
-    closed = {
-        name: day for name, own in built.items() if (day := max(own)) <= today and not own[day]
-    }
+    plants = scenario.asset_settings.items()
+    built = {name: last_day(plant) for name, plant in plants if plant.capacity_mw}
+    closed = {name: day for name, day in built.items() if day and day < today}
     # Where all end on one day, it is the study's record that was cut.
     if not closed or (closed.keys() == built.keys() and len(set(closed.values())) == 1):
         return []

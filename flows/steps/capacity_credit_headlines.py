@@ -97,7 +97,7 @@ def _simulated_verdict(row: Row, tables: Frames) -> str:
         risk += ", which is too close to call"
     margin = _estimate(row, "firm_margin_mw", "+") + " MW"
     if tables[regional_adequacy.name].height > 1:
-        margin += ", shared among the regions by their demand, so it is not that of any one region"
+        margin += ", shared among the regions by their demand; one region's own may be nearer 0"
     return f"{_standard(row)}{water}, with {risk}; its firm margin is {margin}."
 
 

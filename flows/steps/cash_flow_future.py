@@ -25,6 +25,7 @@ from analytics.core.findings import ALL, Findings, NoAnswerError
 from analytics.core.names import listed
 from analytics.outlook.outputs import Output, asset_output
 from analytics.outlook.stand_ins import STOOD_IN
+from flows.scenarios.closures import last_day
 from flows.steps.cash_flow_book import CashFlowRequest
 from flows.steps.cash_flow_curves import curve_caveat
 from flows.steps.contract import Inputs
@@ -34,7 +35,7 @@ from warehouse.tables.cash_flow import settlements
 
 _RETIRES = "output_ends"
 _ABOUT_ASSETS = {
-    _RETIRES: "no output from {} after its valid_to",
+    _RETIRES: "no output from {} after its last day",
     LEFT_OUT: "some output of {} left out for lack of a record",
     SPREAD_ASSUMED: "an assumed spread of volume for {}",
     SHAPE_UNMATCHED: "a capture rate for {} that is likely too high",
@@ -65,8 +66,8 @@ def add_future(
         return None
     note_moving_ceiling(known, findings)
     for name, plant in known.settings.today.plants.items():
-        if plant.valid_to and plant.valid_to < add_months(futures.months[-1], 1) - timedelta(1):
-            message = f"{name} earns nothing after its valid_to, {plant.valid_to}."
+        if (day := last_day(plant)) and day < add_months(futures.months[-1], 1) - timedelta(1):
+            message = f"{name} earns nothing after its last day, {day}."
             findings.note(name, _RETIRES, message, "info")
     cash, past = settle_futures(book, futures), findings[settlements.name]
     risks = [

@@ -18,6 +18,7 @@ from analytics.outlook.stand_ins import STOOD_IN
 from analytics.outlook.traces import known_before
 from flows.messages.figures import figure
 from flows.messages.wording import months_in_words, period_end
+from flows.scenarios.closures import last_day
 from flows.scenarios.hydro import Hydro
 from flows.steps.contract import Frames, Inputs
 from flows.steps.outlook_today import Today
@@ -77,12 +78,13 @@ def _note_closures(today: Today, findings: Findings) -> None:
     last_year = max(rows["period_start"]).year
     built = []
     for name, plant in today.plants.items():
-        if plant.valid_to and plant.valid_to.year <= last_year:
-            message = f"{name} gives nothing after its valid_to, {plant.valid_to}."
+        if (day := last_day(plant)) and day.year <= last_year:
+            message = f"{name} gives nothing after its last day, {day}."
             findings.note(name, _CLOSES, message, "info")
             built += [name] if plant.capacity_mw else []
     if built:
-        message = f"Nothing is counted from {listed(built)} after its valid_to."
+        keys = "valid_to or metered_capacity_mw"
+        message = f"Nothing is counted from {listed(built)} after its last day, by its {keys}."
         findings.note(AS_BUILT, _CLOSES, message, "info")
 
 

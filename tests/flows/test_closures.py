@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from flows.scenarios.closures import least_share
+from analytics.power.settings import Plant
+from flows.scenarios.closures import last_day, least_share
 from tests.support.studies import query, refreshed, write_study
 
 STUDY = """
@@ -36,6 +37,19 @@ scenarios:
 )
 def test_the_least_share_in_service_in_2021(shares, least):
     assert least_share(shares, date(2021, 1, 1), date(2021, 12, 31)) == least
+
+
+@pytest.mark.parametrize(
+    ("keys", "day"),
+    [
+        ({}, None),
+        ({"valid_to": "2020-06-30"}, date(2020, 6, 30)),
+        ({"metered_capacity_mw": {"2017-01-01": 9, "2021-07-01": 0}}, date(2021, 6, 30)),
+        ({"metered_capacity_mw": {"2017-01-01": 0, "2021-07-01": 9}}, None),
+    ],
+)
+def test_either_key_gives_a_plant_its_last_day(keys, day):
+    assert last_day(Plant(technology="wind", capacity_factor="cf", capacity_mw=9, **keys)) == day
 
 
 @pytest.mark.parametrize(
